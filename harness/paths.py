@@ -1,0 +1,6 @@
+"""Where the checkout keeps what the harness runs."""
+
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+ENVIRONMENTS = ROOT / ".env"
