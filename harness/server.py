@@ -26,7 +26,7 @@ class Server(ABC):
     def __init__(self, directory: Path) -> None:
         directory.mkdir(parents=True, exist_ok=True)
         self.directory = directory.resolve()
-        self.log_file = self.directory / f"{self.name.lower().replace(' ', '-')}.log"
+        self.log_file = self.directory / f"{self.name.lower().replace(' ', '')}.log"
         self.log_file.write_bytes(b"")
 
     @property

@@ -1,0 +1,45 @@
+"""The bridge, run as a user runs it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from .network import LOOPBACK
+from .paths import ENVIRONMENTS
+from .server import Server
+
+
+class Bridge(Server):
+    """`ledchain run`, on a broker on loopback and with its state in `directory`.
+
+    `config` holds the rest of its configuration file, and may change between runs. `start` does
+    not wait for the broker, because a bridge may well start without one.
+    """
+
+    name = "Bridge"
+
+    def __init__(
+        self,
+        directory: Path,
+        broker_port: int,
+        config: dict[str, Any],
+        env: Mapping[str, str] | None = None,
+    ) -> None:
+        super().__init__(directory)
+        self.broker_port = broker_port
+        self.config = config
+        self.env = env
+
+    async def _launch(self) -> None:
+        mqtt = {"host": LOOPBACK, "port": self.broker_port, **self.config.get("mqtt", {})}
+        config = {"state_dir": str(self.directory / "state"), **self.config, "mqtt": mqtt}
+        file = self.directory / "config.yaml"
+        file.write_text(yaml.safe_dump(config, sort_keys=False))
+        await self._spawn(
+            ENVIRONMENTS / "bridge/bin/ledchain", "run", "--config", file, env=self.env
+        )
+
+    async def _ready(self) -> bool:
+        return True

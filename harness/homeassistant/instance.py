@@ -1,0 +1,75 @@
+"""Home Assistant as a subprocess."""
+
+from pathlib import Path
+from typing import Any
+
+import aiohttp
+
+from ..network import LOOPBACK, accepts, free_port
+from ..paths import ENVIRONMENTS
+from ..server import Server, ServerError
+from ..waiting import until
+from .api import Api, ApiError
+from .files import prepare
+
+
+class HomeAssistant(Server):
+    """The newest Home Assistant, on loopback, with the integration installed as HACS would.
+
+    It has no onboarding and asks for no login. `configuration` adds to its configuration.yaml.
+    """
+
+    name = "Home Assistant"
+
+    def __init__(
+        self,
+        directory: Path,
+        *,
+        port: int | None = None,
+        configuration: dict[str, Any] | None = None,
+    ) -> None:
+        super().__init__(directory)
+        self.port = port or free_port()
+        self.url = f"http://{LOOPBACK}:{self.port}"
+        self.api = Api(self.url)
+        self.configuration = configuration or {}
+
+    async def add_broker(self, port: int) -> None:
+        """Set up the MQTT integration for a broker on loopback."""
+        other = {"set_client_cert": False, "set_ca_cert": "off", "transport": "tcp"}
+        answers = {"broker": LOOPBACK, "port": port, "protocol": "5", "other_settings": other}
+        await self.api.finish_flow(await self.api.start_flow("mqtt"), answers)
+
+    async def add_bridge(self, bridge_id: str) -> str:
+        """Wait until a bridge is discovered, accept it, and return its config entry's id."""
+
+        async def discovery() -> str | None:
+            for flow in await self.api.command("config_entries/flow/progress"):
+                if (flow["handler"], flow["context"].get("unique_id")) == ("ledchain", bridge_id):
+                    return str(flow["flow_id"])
+            return None
+
+        return await self.api.finish_flow(await until(discovery), {})
+
+    async def _launch(self) -> None:
+        # On a busy port it would fall back to its default, which is open to the network.
+        if await accepts(self.port):
+            raise ServerError(f"Home Assistant cannot start: port {self.port} is in use")
+        prepare(self.directory, self.port, self.configuration)
+        self._logged_in = False
+        await self._spawn(
+            ENVIRONMENTS / "homeassistant/bin/hass",
+            *("--config", self.directory, "--skip-pip", "--log-no-color"),
+        )
+
+    async def _ready(self) -> bool:
+        try:
+            if not self._logged_in:
+                await self.api.log_in()
+                self._logged_in = True
+            config = await self.api.request("GET", "/api/config")
+        except (aiohttp.ClientError, ApiError):
+            return False
+        if config["recovery_mode"]:
+            raise self.failure("rejected its configuration")
+        return bool(config["state"] == "RUNNING")
