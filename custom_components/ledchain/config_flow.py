@@ -1,0 +1,111 @@
+"""Add a bridge that MQTT has found, or one that the user names. Internal."""
+
+import asyncio
+from typing import Any, override
+
+import probatio
+from homeassistant.components import mqtt
+from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
+
+from .const import CONF_BRIDGE, DOMAIN, LOGGER
+from .markdown import escape
+from .payloads import NewerSchemaError, Payload, PayloadError, is_id, parse_info
+
+# A retained message follows the subscription at once; the rest is for a busy system.
+INFO_TIMEOUT_SECONDS = 5
+
+_USER_SCHEMA = probatio.Schema({probatio.Required(CONF_BRIDGE): str})
+
+
+async def _async_retained_info(hass: HomeAssistant, bridge_id: str) -> Payload:
+    """Return a bridge's `info`, which is empty if the broker has none."""
+    payloads: asyncio.Queue[Payload] = asyncio.Queue()
+
+    @callback
+    def received(message: mqtt.ReceiveMessage) -> None:
+        payloads.put_nowait(message.payload)
+
+    unsubscribe = await mqtt.async_subscribe(hass, f"{DOMAIN}/{bridge_id}/info", received)
+    try:
+        return await asyncio.wait_for(payloads.get(), INFO_TIMEOUT_SECONDS)
+    except TimeoutError:
+        return b""
+    finally:
+        unsubscribe()
+
+
+class LedchainConfigFlow(ConfigFlow, domain=DOMAIN):
+    """Makes one entry for each bridge."""
+
+    VERSION = 1
+
+    _name: str
+
+    @override
+    async def async_step_mqtt(self, discovery_info: MqttServiceInfo) -> ConfigFlowResult:
+        """Offer a bridge whose `info` has appeared."""
+        bridge_id = discovery_info.topic.split("/")[1]
+        if not is_id(bridge_id):
+            return self.async_abort(reason="invalid_id")
+        if not discovery_info.payload:
+            # The bridge was purged, so an offer that is still open has nothing to add.
+            for flow in self._async_in_progress(match_context={"unique_id": bridge_id}):
+                self.hass.config_entries.flow.async_abort(flow["flow_id"])
+            return self.async_abort(reason="not_found")
+
+        await self.async_set_unique_id(bridge_id)
+        self._abort_if_unique_id_configured()
+        if error := self._read_info(bridge_id, discovery_info.payload):
+            return self.async_abort(reason=error)
+        self.context["title_placeholders"] = {"name": self._name}
+        return await self.async_step_confirm()
+
+    async def async_step_confirm(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask before adding a discovered bridge."""
+        if user_input is not None:
+            return self._create_entry()
+        self._set_confirm_only()
+        return self.async_show_form(
+            step_id="confirm", description_placeholders={"escaped_name": escape(self._name)}
+        )
+
+    @override
+    async def async_step_user(self, user_input: dict[str, Any] | None = None) -> ConfigFlowResult:
+        """Add a bridge by its id, if the broker knows it."""
+        if not await mqtt.async_wait_for_mqtt_client(self.hass):
+            return self.async_abort(reason="mqtt_unavailable")
+
+        errors: dict[str, str] = {}
+        if user_input is not None:
+            bridge_id = user_input[CONF_BRIDGE].strip().lower()
+            error: str | None = "invalid_id"
+            if is_id(bridge_id):
+                await self.async_set_unique_id(bridge_id, raise_on_progress=False)
+                self._abort_if_unique_id_configured()
+                error = self._read_info(bridge_id, await _async_retained_info(self.hass, bridge_id))
+            if error is None:
+                return self._create_entry()
+            errors[CONF_BRIDGE] = error
+        return self.async_show_form(
+            step_id="user",
+            data_schema=self.add_suggested_values_to_schema(_USER_SCHEMA, user_input),
+            errors=errors,
+        )
+
+    def _read_info(self, bridge_id: str, payload: Payload) -> str | None:
+        """Take the bridge's name from its `info`, or return the key of what is wrong."""
+        if not payload:
+            return "not_found"
+        try:
+            self._name = parse_info(payload).name
+        except PayloadError as error:
+            LOGGER.warning("Cannot add the bridge %s, because of its info: %s", bridge_id, error)
+            return "newer_schema" if isinstance(error, NewerSchemaError) else "invalid_info"
+        return None
+
+    def _create_entry(self) -> ConfigFlowResult:
+        return self.async_create_entry(title=self._name, data={CONF_BRIDGE: self.unique_id})

@@ -1,0 +1,124 @@
+"""Read a bridge's payloads into models, or refuse them whole. Internal."""
+
+import re
+from collections.abc import Callable
+from typing import Any
+
+import probatio
+from homeassistant.helpers import config_validation as cv
+from homeassistant.util.json import json_loads_object
+
+from .models import OUTPUTS_PER_CHIP, Chain, Fault, FaultKind, Info, Light, Link, Report, Supply
+
+SCHEMA = 1
+# Several times the `info` of the largest bridge, which has 4096 lights.
+MAX_PAYLOAD = 4 * 1024 * 1024
+
+Payload = str | bytes | bytearray
+_Validator = Callable[[Any], Any]
+
+
+class PayloadError(Exception):
+    """A payload is not what the MQTT contract describes."""
+
+
+class NewerSchemaError(PayloadError):
+    """The bridge speaks a version of the contract that this release would misread."""
+
+
+def is_id(text: str) -> bool:
+    """Tell whether text can be the id of a bridge, a chain or a light."""
+    return re.fullmatch("[a-z0-9_]+", text) is not None
+
+
+def _count(value: object) -> int:
+    # isinstance would let true and false pass as channels 1 and 0.
+    if type(value) is not int or value < 0:
+        raise probatio.Invalid("expected a whole number")
+    return value
+
+
+def _model(model: Callable[..., object], fields: dict[Any, Any]) -> _Validator:
+    # Later bridges may add keys.
+    schema = probatio.Schema(fields, required=True, extra=probatio.REMOVE_EXTRA)
+    return probatio.All(schema, lambda values: model(**values))
+
+
+def _consistent(info: Info) -> Info:
+    if len({chain.id for chain in info.chains}) != len(info.chains):
+        raise probatio.Invalid("two chains have one id")
+    if len(info.light_ids) != sum(len(chain.lights) for chain in info.chains):
+        raise probatio.Invalid("two lights have one id")
+    for chain in info.chains:
+        if any(channel >= chain.chips * OUTPUTS_PER_CHIP for channel in chain.light_of):
+            raise probatio.Invalid(f"a channel is past the end of chain {chain.id}")
+    return info
+
+
+_ID = probatio.All(str, probatio.truth(is_id))
+_LIGHT = _model(Light, {"id": _ID, "name": str, "channels": [_count], "monitored": [_count]})
+_CHAIN = _model(
+    Chain,
+    {"id": _ID, "name": str, "chip": str, "chips": _count, "monitored": bool, "lights": [_LIGHT]},
+)
+_INFO = probatio.All(_model(Info, {"name": str, "version": str, "chains": [_CHAIN]}), _consistent)
+
+_FAULT = _model(
+    Fault, {"kind": probatio.Coerce(FaultKind), "since": cv.datetime, "intermittent": bool}
+)
+_REPORT = _model(
+    Report,
+    {
+        "link": probatio.Coerce(Link),
+        "chips_found": probatio.Maybe(_count),
+        probatio.Optional("detects", default=True): bool,
+        "supply": probatio.Coerce(Supply),
+        "failed_chips": [_count],
+        "scanned_at": probatio.Maybe(cv.datetime),
+        probatio.Optional("request", default=None): probatio.Maybe(str),
+        # Its own schema, as dropping an unreadable key here would hide a fault.
+        "faults": probatio.Schema({probatio.All(probatio.Coerce(int), _count): _FAULT}),
+        "untested": probatio.All([_count], probatio.Coerce(frozenset)),
+    },
+)
+
+
+def _load(payload: Payload) -> dict[str, Any]:
+    if len(payload) > MAX_PAYLOAD:
+        raise PayloadError(f"longer than {MAX_PAYLOAD} bytes")
+    try:
+        return json_loads_object(payload)
+    except ValueError as error:
+        raise PayloadError("not a JSON object") from error
+
+
+def _validate(schema: _Validator, data: dict[str, Any]) -> Any:
+    try:
+        return schema(data)
+    except probatio.Invalid as error:
+        raise PayloadError(str(error)) from error
+
+
+def parse_status(payload: Payload) -> bool:
+    """Tell whether a `status` says that the bridge is online."""
+    if payload not in (b"online", b"offline", b""):
+        raise PayloadError("neither online nor offline")
+    return payload == b"online"
+
+
+def parse_info(payload: Payload) -> Info:
+    """Read an `info`."""
+    data = _load(payload)
+    schema = data.get("schema")
+    if isinstance(schema, int) and schema > SCHEMA:
+        raise NewerSchemaError(f"schema {schema} needs a newer release of this integration")
+    if schema != SCHEMA:
+        raise PayloadError(f"expected schema {SCHEMA}")
+    info: Info = _validate(_INFO, data)
+    return info
+
+
+def parse_report(payload: Payload) -> Report:
+    """Read a chain's `faults`."""
+    report: Report = _validate(_REPORT, _load(payload))
+    return report

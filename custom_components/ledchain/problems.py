@@ -1,0 +1,78 @@
+"""Work out what a report changes, against what has been announced. Internal."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal, NamedTuple
+
+from .models import Chain, Position, Report, Supply
+
+
+class Trouble(StrEnum):
+    """The kinds of problem that belong to no single channel."""
+
+    LINK = "link"
+    SUPPLY = "supply"
+    CHIP = "chip"
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing that is wrong on a chain."""
+
+    kind: str
+    chip: int | None = None
+    channel: int | None = None
+
+    @property
+    def place(self) -> int | tuple[str, int | None]:
+        """What makes it the same problem: a channel's fault stays one when its kind changes."""
+        return (self.kind, self.chip) if self.channel is None else self.channel
+
+
+class Change(NamedTuple):
+    """A problem that has come or gone."""
+
+    type: Literal["raised", "cleared"]
+    problem: Problem
+
+
+def _reported(report: Report) -> Iterator[Problem]:
+    if report.link_trouble:
+        yield Problem(Trouble.LINK.value)
+    if report.supply is Supply.SUSPECT:
+        yield Problem(Trouble.SUPPLY.value)
+    for chip in report.failed_chips:
+        yield Problem(Trouble.CHIP.value, chip)
+    for channel, fault in report.faults.items():
+        yield Problem(fault.kind.value, Position.of(channel).chip, channel)
+
+
+def _witnesses(chain: Chain, problem: Problem) -> Collection[int]:
+    """Return the monitored channels that a problem shows on."""
+    if problem.channel is not None:
+        return [problem.channel] if problem.channel in chain.light_of else []
+    if problem.chip is not None:
+        return [ch for ch in chain.light_of if Position.of(ch).chip == problem.chip]
+    return chain.light_of.keys()
+
+
+def is_watched(chain: Chain, problem: Problem) -> bool:
+    """Tell whether scans of the chain, as now configured, can see a problem."""
+    return chain.monitored and (problem.kind == Trouble.LINK or bool(_witnesses(chain, problem)))
+
+
+def changes(chain: Chain, report: Report, announced: Collection[Problem]) -> Iterator[Change]:
+    """Yield what a report adds to the announced problems, and what it proves mended."""
+    before = {problem.place: problem for problem in announced}
+    now = {p.place: p for p in _reported(report) if is_watched(chain, p)}
+    for place, problem in before.items():
+        # A bridge that has lost its results reports no fault either, but has mended nothing.
+        if place not in now and (
+            problem.kind == Trouble.LINK
+            or not report.untested.issuperset(_witnesses(chain, problem))
+        ):
+            yield Change("cleared", problem)
+    for place, problem in now.items():
+        if place not in before:
+            yield Change("raised", problem)

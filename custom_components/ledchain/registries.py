@@ -1,0 +1,123 @@
+"""Find a bridge's devices and entities, and remove those it no longer has. Internal."""
+
+from collections.abc import Iterable
+
+from homeassistant.components import mqtt
+from homeassistant.const import Platform
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+
+from .const import DOMAIN
+from .models import Info
+
+_SENSOR_SUFFIX = "-problem"
+
+
+class Registries:
+    """One bridge's part of the device and entity registries.
+
+    MQTT owns each light and its device. The integration owns the problem sensor on that
+    device, and a device for each chain.
+    """
+
+    def __init__(self, hass: HomeAssistant, entry_id: str, bridge_id: str) -> None:
+        self._devices = dr.async_get(hass)
+        self._entities = er.async_get(hass)
+        self._entry_id = entry_id
+        self._bridge_id = bridge_id
+        # The bridge gives each light and its device the same id, which starts with this.
+        self._light_prefix = f"{DOMAIN}-{bridge_id}-"
+
+    def sensor_unique_id(self, light_id: str) -> str:
+        """Return the unique id of a light's problem sensor."""
+        return f"{self._bridge_id}-{light_id}{_SENSOR_SUFFIX}"
+
+    def light_id(self, identifiers: Iterable[tuple[str, str]]) -> str | None:
+        """Return the id of the light that a device with these identifiers stands for."""
+        # Some integrations register identifiers that are not pairs of strings.
+        for identifier in identifiers:
+            if identifier[0] == mqtt.DOMAIN and identifier[1].startswith(self._light_prefix):
+                return identifier[1].removeprefix(self._light_prefix)
+        return None
+
+    @callback
+    def async_light_device(self, light_id: str) -> dr.DeviceEntry | None:
+        """Return a light's device, once MQTT has discovered it."""
+        identifier = (mqtt.DOMAIN, self._light_prefix + light_id)
+        return next(iter(self._devices.async_get_devices(identifiers={identifier})), None)
+
+    @callback
+    def async_light_entity(self, light_id: str) -> er.RegistryEntry | None:
+        """Return a light's entity, once MQTT has discovered it."""
+        entity_id = self._entities.async_get_entity_id(
+            Platform.LIGHT, mqtt.DOMAIN, self._light_prefix + light_id
+        )
+        return self._entities.async_get(entity_id) if entity_id else None
+
+    @callback
+    def async_chain_device(self, chain_id: str) -> dr.DeviceEntry | None:
+        """Return a chain's device."""
+        return self._devices.async_get_device_by_identifier(
+            self._chain_identifier(chain_id), self._entry_id
+        )
+
+    @callback
+    def async_remove_sensor(self, light_id: str) -> None:
+        """Remove a light's problem sensor, if it has one."""
+        if entity_id := self._entities.async_get_entity_id(
+            Platform.BINARY_SENSOR, DOMAIN, self.sensor_unique_id(light_id)
+        ):
+            self._entities.async_remove(entity_id)
+
+    @callback
+    def async_sync(self, info: Info, departed_lights: Iterable[str]) -> None:
+        """Make the registries agree with a new description of the bridge."""
+        self._async_remove_stale_sensors(info)
+        for light_id in departed_lights:
+            self._async_remove_light(light_id)
+        self._async_sync_chains(info)
+
+    def _chain_identifier(self, chain_id: str) -> tuple[str, str]:
+        return (DOMAIN, f"{self._bridge_id}-{chain_id}")
+
+    @callback
+    def _async_remove_stale_sensors(self, info: Info) -> None:
+        wanted = {self.sensor_unique_id(light_id) for light_id in info.monitored_lights}
+        for entity in er.async_entries_for_config_entry(self._entities, self._entry_id):
+            if entity.unique_id.endswith(_SENSOR_SUFFIX) and entity.unique_id not in wanted:
+                self._entities.async_remove(entity.entity_id)
+
+    @callback
+    def _async_remove_light(self, light_id: str) -> None:
+        # MQTT removes a light only if it is connected at the moment the bridge clears the
+        # discovery topic. Otherwise the entities stay for good, so they are not left to it.
+        if (device := self.async_light_device(light_id)) is None:
+            return
+        entities = er.async_entries_for_device(
+            self._entities, device.id, include_disabled_entities=True
+        )
+        for entity in entities:
+            if entity.platform == mqtt.DOMAIN:
+                self._entities.async_remove(entity.entity_id)
+        if not er.async_entries_for_device(
+            self._entities, device.id, include_disabled_entities=True
+        ):
+            self._devices.async_remove_device(device.id)
+
+    @callback
+    def _async_sync_chains(self, info: Info) -> None:
+        wanted = {
+            self._devices.async_get_or_create(
+                config_entry_id=self._entry_id,
+                identifiers={self._chain_identifier(chain.id)},
+                name=chain.name,
+                manufacturer="STMicroelectronics",
+                model=chain.chip,
+                sw_version=info.version,
+            ).id
+            for chain in info.chains
+        }
+        for device in dr.async_entries_for_config_entry(self._devices, self._entry_id):
+            if device.id not in wanted:
+                self._devices.async_remove_device(device.id)

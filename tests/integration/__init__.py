@@ -1,0 +1,1 @@
+"""The integration's tests, against Home Assistant's own MQTT integration."""

@@ -1,0 +1,96 @@
+"""A stand-in for the bridge, which publishes the payloads of docs/mqtt.md."""
+
+import json
+
+SINCE = "2026-12-20T19:12:03+00:00"
+
+
+def light(name, *channels, monitored=None, chain="main"):
+    return {
+        "id": f"{chain}_{channels[0]}",
+        "name": name,
+        "channels": list(channels),
+        "monitored": list(channels if monitored is None else monitored),
+    }
+
+
+def chain(lights, chain_id="main", **fields):
+    return {
+        "id": chain_id,
+        "name": f"Stairs {chain_id}",
+        "chip": "STP16DPS05",
+        "chips": 2,
+        "monitored": True,
+        "unused": [],
+        "lights": lights,
+    } | fields
+
+
+def info(*chains, **fields):
+    base = {"schema": 1, "name": "Stairs", "version": "0.1.0", "instance": "5f0c2a9e"}
+    return base | {"chains": list(chains)} | fields
+
+
+def report(*faulty, kind="open_or_short", **fields):
+    return {
+        "link": "ok",
+        "chips_found": 2,
+        "detects": True,
+        "supply": "ok",
+        "failed_chips": [],
+        "scanned_at": "2026-12-21T08:00:00+00:00",
+        "request": None,
+        "faults": {str(c): {"kind": kind, "since": SINCE, "intermittent": False} for c in faulty},
+        "untested": [],
+    } | fields
+
+
+STEP = light("Step 6", 21)
+LANDING = light("Landing", 1, 2, 3)
+SHELF = light("Shelf", 7, monitored=[])
+MAIN = chain([STEP, LANDING, SHELF])
+
+
+class Bridge:
+    def __init__(self, broker, bridge_id="stairs"):
+        self.broker = broker
+        self.id = bridge_id
+
+    async def publish(self, topic, payload):
+        text = payload if isinstance(payload, str | bytes) else json.dumps(payload)
+        self.broker.publish(f"ledchain/{self.id}/{topic}", text)
+        await self.broker.hass.async_block_till_done()
+
+    async def describe(self, *chains, **fields):
+        await self.publish("info", info(*chains, **fields))
+
+    async def report(self, *faulty, chain_id="main", **fields):
+        await self.publish(f"chain/{chain_id}/faults", report(*faulty, **fields))
+
+    async def discover(self, *lights):
+        for each in lights:
+            unique_id = f"ledchain-{self.id}-{each['id']}"
+            config = {
+                "schema": "json",
+                "name": None,
+                "unique_id": unique_id,
+                "command_topic": f"ledchain/{self.id}/light/{each['id']}/set",
+                "supported_color_modes": ["brightness"],
+                "device": {"identifiers": [unique_id], "name": each["name"]},
+            }
+            self.broker.publish(self._discovery_topic(each), json.dumps(config))
+        await self.broker.hass.async_block_till_done()
+
+    async def withdraw(self, *lights):
+        for each in lights:
+            self.broker.publish(self._discovery_topic(each), "")
+        await self.broker.hass.async_block_till_done()
+
+    async def start(self, *chains, **fields):
+        chains = chains or [MAIN]
+        await self.describe(*chains, **fields)
+        await self.discover(*(each for one in chains for each in one["lights"]))
+        await self.publish("status", "online")
+
+    def _discovery_topic(self, each):
+        return f"homeassistant/light/ledchain-{self.id}/{each['id']}/config"

@@ -1,0 +1,67 @@
+"""What a user does to Home Assistant, and sees in it."""
+
+from contextlib import asynccontextmanager
+from dataclasses import replace
+
+from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
+from homeassistant.core import CoreState
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import issue_registry as ir
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+STEP_SENSOR = "binary_sensor.step_6_problem"
+LANDING_SENSOR = "binary_sensor.landing_problem"
+
+
+async def add_entry(hass, bridge_id="stairs"):
+    entry = MockConfigEntry(domain="ledchain", unique_id=bridge_id, data={"bridge": bridge_id})
+    entry.add_to_hass(hass)
+    await hass.config_entries.async_setup(entry.entry_id)
+    await hass.async_block_till_done()
+    return entry
+
+
+def repairs(hass):
+    return {
+        issue.issue_id: issue
+        for issue in ir.async_get(hass).issues.values()
+        if issue.domain == "ledchain" and issue.active
+    }
+
+
+def device(hass, domain, identifier):
+    found = dr.async_get(hass).async_get_devices(identifiers={(domain, identifier)})
+    assert len(found) <= 1
+    return found[0] if found else None
+
+
+def light_device(hass, light_id):
+    return device(hass, "mqtt", f"ledchain-stairs-{light_id}")
+
+
+def summary(events):
+    return [(event.data["type"], event.data["kind"], event.data["channel"]) for event in events]
+
+
+@asynccontextmanager
+async def down(hass, broker, entry):
+    """Stop Home Assistant for the block, then bring it up to just before it has started."""
+    (mqtt_entry,) = hass.config_entries.async_entries("mqtt")
+    issues = ir.async_get(hass).issues
+    kept = {key: replace(issue, active=False) for key, issue in issues.items()}
+    broker.connected = False
+    assert await hass.config_entries.async_unload(entry.entry_id)
+    assert await hass.config_entries.async_unload(mqtt_entry.entry_id)
+    # A real stop unloads nothing, and its repairs come back from storage as inactive.
+    issues.update(kept)
+    yield
+    hass.set_state(CoreState.starting)
+    assert await hass.config_entries.async_setup(mqtt_entry.entry_id)
+    assert await hass.config_entries.async_setup(entry.entry_id)
+    await broker.connect()
+
+
+async def finish_starting(hass):
+    hass.set_state(CoreState.running)
+    hass.bus.async_fire(EVENT_HOMEASSISTANT_STARTED)
+    await hass.async_block_till_done()

@@ -1,0 +1,121 @@
+import html
+import re
+
+import pytest
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.helpers.translation import async_get_translations
+from markdown_it import MarkdownIt
+
+from .bridge import MAIN, chain, light
+from .home import down, finish_starting, repairs
+
+
+async def shown(hass, issue_id):
+    """Return a repair's title as text and its description as HTML, as the frontend does."""
+    issue = repairs(hass)[issue_id]
+    strings = await async_get_translations(hass, "en", "issues", ["ledchain"])
+    title, description = (
+        strings[f"component.ledchain.issues.{issue.translation_key}.{part}"].format(
+            **issue.translation_placeholders
+        )
+        for part in ("title", "description")
+    )
+    return title, MarkdownIt().enable(["table", "strikethrough"]).render(description)
+
+
+def cells(page):
+    return re.findall("<td>(.*?)</td>", page)
+
+
+async def test_a_repair_says_where_the_fault_is_and_clears_itself(hass, running, bridge):
+    assert not repairs(hass)
+    await bridge.report(21)
+    title, page = await shown(hass, "stairs-main_21-fault")
+    assert title == "LED fault in Step 6"
+    assert "Stairs main" in page
+    assert cells(page) == ["21", "1", "OUT5", "10"]
+
+    await bridge.report()
+    assert not repairs(hass)
+
+
+async def test_a_light_has_one_repair_for_all_its_channels(hass, running, bridge):
+    await bridge.report(3, 1)
+    assert set(repairs(hass)) == {"stairs-main_1-fault"}
+    _, page = await shown(hass, "stairs-main_1-fault")
+    assert cells(page) == ["1", "0", "OUT1", "6", "3", "0", "OUT3", "8"]
+
+
+async def test_unmonitored_channels_raise_nothing(hass, running, bridge, events):
+    await bridge.report(7, 15, 900)
+    assert not repairs(hass)
+    assert not events
+
+
+@pytest.mark.parametrize(
+    ("trouble", "key", "words"),
+    [
+        ({"link": "broken", "chips_found": None}, "link_broken", "does not come back"),
+        ({"link": "broken", "detects": False}, "no_detection", "LE and OE"),
+        ({"link": "wrong_length", "chips_found": 3}, "wrong_length", "2, but .* is 3"),
+        ({"supply": "suspect"}, "supply_suspect", "LED supply"),
+        ({"failed_chips": [0, 1]}, "chips_failed", ": 0, 1"),
+        ({"link": "broken", "supply": "suspect", "failed_chips": [1]}, "link_broken", "SDO"),
+    ],
+)
+async def test_trouble_with_the_chain_makes_one_repair(hass, running, bridge, trouble, key, words):
+    await bridge.report(**trouble)
+    assert set(repairs(hass)) == {f"stairs-main-{key}"}
+    title, page = await shown(hass, f"stairs-main-{key}")
+    assert "Stairs main" in title
+    assert re.search(words, page)
+
+    await bridge.report()
+    assert not repairs(hass)
+
+
+async def test_a_known_fault_outlasts_trouble_and_the_bridge(hass, running, bridge):
+    await bridge.report(21, link="broken")
+    await bridge.publish("status", "offline")
+    assert set(repairs(hass)) == {"stairs-main_21-fault", "stairs-main-link_broken"}
+
+
+async def test_more_than_ten_faulty_lights_share_a_repair(hass, entry, bridge):
+    await bridge.start(chain([light(f"LED {n}", 2 * n, 2 * n + 1) for n in range(12)]))
+    await bridge.report(*range(20))
+    assert len(repairs(hass)) == 10
+
+    await bridge.report(*range(21))
+    assert set(repairs(hass)) == {"stairs-main-many_faults"}
+    title, _ = await shown(hass, "stairs-main-many_faults")
+    assert title == "11 faulty lights on Stairs main"
+
+    await bridge.report(0)
+    assert set(repairs(hass)) == {"stairs-main_0-fault"}
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["[x](http://example.com) {y} <b>", "*a* _b_ `c` ~~d~~ \\ &amp; |", "Küche/Bar #2", "階段"],
+)
+async def test_names_show_as_typed(hass, entry, bridge, name):
+    await bridge.start(chain([light(name, 0)], name=name))
+    await bridge.report(0)
+    title, page = await shown(hass, "stairs-main_0-fault")
+    assert title == f"LED fault in {name}"
+    text = html.escape(name)
+    assert page.startswith(f"<p><strong>{text}</strong>, on the chain {text}, fails")
+
+
+async def test_an_ignored_repair_stays_ignored_over_a_restart(hass, entry, broker, bridge):
+    await bridge.start(MAIN, chain([light("Porch", 0, chain="out")], "out"))
+    await bridge.report(21)
+    await bridge.report(0, chain_id="out")
+    ir.async_ignore_issue(hass, "ledchain", "stairs-out_0-fault", True)
+
+    async with down(hass, broker, entry):
+        await bridge.report()
+    await finish_starting(hass)
+
+    assert set(ir.async_get(hass).issues) == {("ledchain", "stairs-out_0-fault")}
+    assert repairs(hass)["stairs-out_0-fault"].dismissed_version
