@@ -1,8 +1,11 @@
+import re
 from datetime import timedelta
+from pathlib import Path
 
 import pytest
 from homeassistant.core import CoreState, callback
 from homeassistant.setup import async_setup_component
+from homeassistant.util.yaml import parse_yaml
 from pytest_homeassistant_custom_component.common import (
     async_fire_time_changed,
     async_mock_service,
@@ -97,20 +100,14 @@ async def test_sensor_and_repair_are_ready_when_the_event_fires(hass, running, b
     assert seen == [("on", 1), ("off", 0)]
 
 
-async def test_an_automation_hears_it(hass, running, bridge):
-    calls = async_mock_service(hass, "test", "notify")
-    automation = {
-        "triggers": {
-            "trigger": "event",
-            "event_type": "ledchain_fault",
-            "event_data": {"type": "raised"},
-        },
-        "actions": {"action": "test.notify", "data": {"name": "{{ trigger.event.data.name }}"}},
-    }
+async def test_the_documented_automation_reports_every_new_fault(hass, running, bridge):
+    page = (Path(__file__).parents[2] / "docs" / "home-assistant.md").read_text(encoding="utf-8")
+    automation = parse_yaml(re.search("```yaml\n(.*?)```", page, re.DOTALL)[1])
     assert await async_setup_component(hass, "automation", {"automation": automation})
-    await bridge.report(21)
+    calls = async_mock_service(hass, "persistent_notification", "create")
+    await bridge.report(21, 1, kind="open")
     await bridge.report()
-    assert [call.data for call in calls] == [{"name": "Step 6"}]
+    assert [call.data["message"] for call in calls] == ["Step 6: open", "Landing: open"]
 
 
 async def test_no_restart_or_reload_repeats_an_event(hass, entry, running, broker, bridge, events):
