@@ -1,0 +1,39 @@
+"""The parts of a running chain, put together."""
+
+import asyncio
+from collections.abc import Mapping
+from typing import Any
+
+from ..config.model import ScanConfig
+from ..lights.state import State
+from .context import Context
+from .dimmer import Dimmer
+from .reporter import Reporter
+from .rewiring import Rewiring
+
+
+class Chain:
+    """Takes up the saved state, and publishes it at once."""
+
+    def __init__(self, context: Context, scan: ScanConfig, saved: Mapping[str, Any]) -> None:
+        self.config = config = context.config
+        before = saved["chains"].get(config.id)
+        states = {light_id: State(**state) for light_id, state in saved["lights"].items()}
+        self.dimmer = Dimmer(context, states)
+        self.reporter = Reporter(context, scan, self.dimmer.stage.lit, before)
+        self.rewiring = None
+        if config.hardware.driver == "simulated":
+            self.rewiring = Rewiring(context, before["wiring"] if before else {})
+
+    def snapshot(self) -> dict[str, Any]:
+        """Return what to remember about the chain, apart from its lights."""
+        return self.reporter.snapshot() | {"wiring": self.rewiring.wiring if self.rewiring else {}}
+
+    async def run(self) -> None:
+        """Run until cancelled."""
+        monitor = self.reporter.monitor
+        async with asyncio.TaskGroup() as group:
+            if self.rewiring:
+                group.create_task(self.rewiring.run(monitor.suspect))
+            group.create_task(self.dimmer.run(monitor.outputs_changed))
+            group.create_task(self.reporter.run())

@@ -1,0 +1,20 @@
+"""What the parts of a running chain share."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..config.model import ChainConfig
+from ..mqtt.outbox import Outbox
+from ..mqtt.topics import Topics
+from ..refresh.process import Refresher
+
+
+@dataclass(frozen=True)
+class Context:
+    """A chain's configuration, and its ways to the pins, the broker and the disk."""
+
+    config: ChainConfig
+    refresher: Refresher
+    topics: Topics
+    outbox: Outbox
+    save_soon: Callable[[], None]

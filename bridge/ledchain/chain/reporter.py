@@ -1,0 +1,76 @@
+"""Tells the broker, the log and the disk what scans have found."""
+
+import logging
+from collections.abc import Callable, Mapping, Set
+from typing import Any
+
+from .. import electrical
+from ..config.model import ScanConfig
+from ..faults.findings import Findings
+from ..faults.monitor import Monitor
+from ..faults.scanner import Scanner
+from ..faults.wording import problems
+from .context import Context
+
+_LOGGER = logging.getLogger(__name__)
+
+
+class Reporter:
+    """Owns a chain's monitor, which stays idle if the chain has no SDO wire."""
+
+    def __init__(
+        self,
+        context: Context,
+        scan: ScanConfig,
+        lit: Callable[[], Set[int]],
+        saved: Mapping[str, Any] | None,
+    ) -> None:
+        config = context.config
+        chips = config.hardware.chips
+        self._context = context
+        self._can_scan = config.hardware.pins.sdo is not None
+        self._problems: list[str] = []
+        self._findings = Findings(chips, electrical.monitored_channels(config))
+        scanner = Scanner(context.refresher.run, chips, electrical.scan_group_size(config))
+        self.monitor = Monitor(scanner, self._findings, scan, lit, self._publish)
+        if saved and self._can_scan:
+            self._findings.restore(saved["report"], set(saved["monitored"]))
+        self._publish()
+
+    def request_scan(self, token: str | None) -> None:
+        """Have every monitored channel tested, and the token published with the result."""
+        if self._can_scan:
+            self.monitor.request(token)
+        else:
+            self.monitor.last_request = token
+            self._publish()
+
+    def snapshot(self) -> dict[str, Any]:
+        """Return what to remember. It leaves out the time, so a quiet scan costs no write."""
+        return {"monitored": sorted(self._findings.monitored), "report": self._findings.report()}
+
+    async def run(self) -> None:
+        """Scan whenever it is due."""
+        if self._can_scan:
+            await self.monitor.run()
+
+    def _publish(self) -> None:
+        context = self._context
+        report = self._findings.report() | {
+            "scanned_at": self.monitor.scanned_at,
+            "request": self.monitor.last_request,
+        }
+        if not self._can_scan:
+            report["link"] = "unmonitored"
+        if report["link"] is None:
+            return
+        context.outbox.retain(context.topics.under("chain", context.config.id, "faults"), report)
+        context.save_soon()
+
+        before, self._problems = self._problems, problems(context.config, report)
+        for problem in self._problems:
+            if problem not in before:
+                _LOGGER.warning("Chain %s: %s", context.config.id, problem)
+        for problem in before:
+            if problem not in self._problems:
+                _LOGGER.info("Chain %s: no longer so: %s", context.config.id, problem)

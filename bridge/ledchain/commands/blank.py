@@ -1,0 +1,21 @@
+"""Switch all outputs off at the pins, as after a crash. The bridge must not be running."""
+
+import sys
+from argparse import Namespace
+
+from ..config.loader import load_config
+from ..errors import DriverError
+from ..refresh.process import blank
+
+
+async def main(arguments: Namespace) -> int:
+    """Blank every chain that can be reached, even if another cannot."""
+    status = 0
+    for chain in load_config(arguments.config).chains:
+        try:
+            await blank(chain.id, chain.hardware)
+            print(f"Chain {chain.id} is dark.")
+        except DriverError as error:
+            print(error, file=sys.stderr)
+            status = error.exit_status
+    return status

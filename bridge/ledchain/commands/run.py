@@ -1,0 +1,22 @@
+"""Run the bridge: drive the chains, and publish their lights and faults over MQTT."""
+
+import asyncio
+import signal
+from argparse import Namespace
+
+from ..bridge import run_bridge
+from ..config.loader import load_config
+
+
+async def main(arguments: Namespace) -> int:
+    """Run until SIGTERM or Ctrl-C."""
+    bridge = asyncio.create_task(run_bridge(load_config(arguments.config)))
+    for number in (signal.SIGTERM, signal.SIGINT):
+        # A second signal must not cut short the way out, on which the outputs are switched off.
+        asyncio.get_running_loop().add_signal_handler(
+            number, lambda: bridge.cancelling() or bridge.cancel()
+        )
+    await asyncio.wait([bridge])
+    if not bridge.cancelled():
+        bridge.result()
+    return 0

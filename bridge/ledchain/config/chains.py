@@ -1,0 +1,111 @@
+"""Shares a chain's channels out among its lights."""
+
+from typing import Any
+
+import voluptuous as vol
+
+from ..chips import OUTPUTS
+from ..hardware import Hardware, Pins
+from .model import ChainConfig, LightConfig
+from .schema import LIGHT_DEFAULTS
+
+Keys = list[Any]
+"""The way from the top of the file to a value."""
+
+
+class Names:
+    """Things that can have only one owner, such as ids, pins and channels."""
+
+    def __init__(self, what: str, cure: str) -> None:
+        self._what, self._cure = what, cure
+        self.owners: dict[object, str] = {}
+
+    def claim(self, name: object, owner: str, where: Keys) -> None:
+        """Give a name to an owner, unless it has one."""
+        if name in self.owners:
+            message = f"{self._what} {name} is already taken by {self.owners[name]}; {self._cure}"
+            raise vol.Invalid(message, where)
+        self.owners[name] = owner
+
+
+def build_chain(raw: dict[str, Any], bridge_name: str, ids: Names, where: Keys) -> ChainConfig:
+    """Return a chain, with a light for each channel that is not listed."""
+    return _ChainBuilder(raw, bridge_name, ids, where).build()
+
+
+class _ChainBuilder:
+    def __init__(self, raw: dict[str, Any], bridge_name: str, ids: Names, where: Keys) -> None:
+        self._raw = raw
+        self._id = raw.get("id", "main")
+        self._name = f"{bridge_name} {self._id}"
+        self._ids = ids
+        self._where = where
+        self._size = raw["chips"] * OUTPUTS
+        self._channels = Names("channel", "list each channel once")
+        self._forward: dict[int, float] = {}
+
+    def build(self) -> ChainConfig:
+        raw, where = self._raw, self._where
+        if "max_current" in raw and "r_ext" not in raw:
+            raise vol.Invalid("needs `r_ext`, which sets the current", [*where, "max_current"])
+        if "led_forward" in raw:
+            self._forward = dict.fromkeys(range(self._size), raw["led_forward"])
+        unused = frozenset(raw.get("unused", ()))
+        self._take(sorted(unused), "`unused`", [*where, "unused"])
+        lights = [
+            self._light(light, [*where, "lights", index])
+            for index, light in enumerate(raw.get("lights", ()))
+        ]
+        lights += [
+            self._light({"channel": channel}, where)
+            for channel in range(self._size)
+            if channel not in self._channels.owners
+        ]
+        hardware = Hardware(
+            pins=Pins(**raw.get("pins", {})),
+            led_forward=self._forward,
+            **pick(raw, "chip", "chips", "driver", "led_supply"),
+        )
+        return ChainConfig(
+            self._id,
+            self._name,
+            hardware,
+            tuple(sorted(lights, key=lambda light: min(light.channels))),
+            unused,
+            **pick(raw, "r_ext", "max_current"),
+        )
+
+    def _light(self, raw: dict[str, Any], where: Keys) -> LightConfig:
+        keys = [key for key in ("channel", "channels") if key in raw]
+        if len(keys) != 1 or raw[keys[0]] == ():
+            raise vol.Invalid("a light needs exactly one of `channel` and `channels`", where)
+        [key] = keys
+        channels = (raw[key],) if key == "channel" else raw[key]
+        light = LightConfig(
+            id=raw.get("id", f"{self._id}_{min(channels)}"),
+            name=raw.get("name", f"{self._name} {min(channels)}"),
+            channels=channels,
+            **pick(self._raw | raw, "area", *LIGHT_DEFAULTS),
+        )
+        owner = f'the light "{light.name}"'
+        self._take(channels, owner, [*where, key])
+        self._ids.claim(light.id, owner, [*where, "id"])
+        if forward := raw.get("led_forward"):
+            volts = forward if isinstance(forward, list) else [forward] * len(channels)
+            if len(volts) != len(channels):
+                message = f"expected one voltage, or a list of {len(channels)}"
+                raise vol.Invalid(message, [*where, "led_forward"])
+            self._forward.update(zip(channels, volts, strict=True))
+        return light
+
+    def _take(self, channels: Any, owner: str, where: Keys) -> None:
+        for channel in channels:
+            if channel >= self._size:
+                message = f"channel {channel} is past this chain's last, {self._size - 1}"
+                raise vol.Invalid(f"{message}; they count from 0, 16 to a chip", where)
+            self._channels.claim(channel, owner, where)
+
+
+def pick(raw: dict[str, Any], *keys: str) -> dict[str, Any]:
+    """Return those of the keys that were given, so that the others keep their defaults."""
+    return {key: raw[key] for key in keys if key in raw}

@@ -1,0 +1,88 @@
+"""From a file to a configuration, or to a message with file, line and cure."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import voluptuous as vol
+
+from ..errors import ConfigError
+from ..identity import default_id
+from .chains import Names, build_chain
+from .document import line_of, read_document
+from .model import ChainConfig, Config, MqttConfig, ScanConfig, TlsConfig
+from .schema import MAX_BRIDGE_CHIPS, MAX_CHAINS, SCHEMA
+from .validators import UnknownKey
+
+DEFAULT_PATH = Path("/etc/ledchain/config.yaml")
+DEFAULT_STATE_DIR = Path("/var/lib/ledchain")
+
+
+def load_config(path: Path) -> Config:
+    """Read and validate a configuration file."""
+    document = read_document(path)
+    try:
+        return _build(SCHEMA(document), path.absolute().parent)
+    except vol.Invalid as invalid:
+        errors = invalid.errors if isinstance(invalid, vol.MultipleInvalid) else [invalid]
+        found = sorted((line_of(document, error.path), _describe(error)) for error in errors)
+        raise ConfigError("\n".join(f"{path}:{n}: {text}" for n, text in found[:10])) from None
+
+
+def _describe(error: vol.Invalid) -> str:
+    keys = [str(key) for key in error.path if not isinstance(key, int)]
+    return f"{keys[-1]}: {error.msg}" if keys and not isinstance(error, UnknownKey) else error.msg
+
+
+def _build(raw: dict[str, Any], folder: Path) -> Config:
+    state_dir = _path(folder, raw.get("state_dir", DEFAULT_STATE_DIR))
+    bridge_id = raw.get("id") or default_id(state_dir)
+    name = raw.get("name", bridge_id.replace("_", " ").capitalize())
+    return Config(
+        bridge_id,
+        name,
+        state_dir,
+        _mqtt(raw.get("mqtt", {}), folder),
+        ScanConfig(**raw.get("scan", {})),
+        _chains(raw["chains"], name),
+    )
+
+
+def _path(folder: Path, typed: str | Path) -> Path:
+    """Return a path that is relative to the configuration file, or to the home folder."""
+    return folder / (Path(typed).expanduser() if str(typed).startswith("~/") else typed)
+
+
+def _mqtt(raw: dict[str, Any], folder: Path) -> MqttConfig:
+    if "password" in raw and "username" not in raw:
+        raise vol.Invalid("needs a `username` beside it", ["mqtt", "password"])
+    tls = None
+    if (files := raw.get("tls")) is not None:
+        if "key" in files and "cert" not in files:
+            raise vol.Invalid("needs a `cert` beside it", ["mqtt", "tls", "key"])
+        tls = TlsConfig(**{key: _path(folder, name) for key, name in files.items()})
+    defaults: dict[str, Any] = {"host": "localhost", "port": 8883 if tls else 1883}
+    return replace(MqttConfig(**(defaults | raw)), tls=tls)
+
+
+def _chains(raws: list[dict[str, Any]], bridge_name: str) -> tuple[ChainConfig, ...]:
+    if not 0 < len(raws) <= MAX_CHAINS:
+        raise vol.Invalid(f"a bridge has 1 to {MAX_CHAINS} chains", ["chains"])
+    if sum(raw["chips"] for raw in raws) > MAX_BRIDGE_CHIPS:
+        message = f"a bridge has at most {MAX_BRIDGE_CHIPS} chips; add a second bridge"
+        raise vol.Invalid(message, ["chains"])
+    chain_ids = Names("the id", "choose another")
+    light_ids = Names("the id", "choose another")
+    pins = Names("GPIO", "each wire of each chain needs a pin of its own")
+    chains = []
+    for index, raw in enumerate(raws):
+        where: list[Any] = ["chains", index]
+        if len(raws) > 1 and "id" not in raw:
+            raise vol.Invalid("with several chains, each needs an `id`", where)
+        chain_ids.claim(raw.get("id"), "another chain", [*where, "id"])
+        chain = build_chain(raw, bridge_name, light_ids, where)
+        if chain.hardware.driver != "simulated":
+            for wire, pin in chain.hardware.pins.in_use().items():
+                pins.claim(pin, f"`{wire}` of chain {chain.id}", [*where, "pins", wire])
+        chains.append(chain)
+    return tuple(chains)

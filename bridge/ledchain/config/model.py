@@ -1,0 +1,74 @@
+"""A valid configuration, with every default filled in."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ..hardware import Hardware
+
+
+@dataclass(frozen=True)
+class TlsConfig:
+    """Without `ca`, the system's certificate authorities are trusted."""
+
+    ca: Path | None = None
+    cert: Path | None = None
+    key: Path | None = None
+
+
+@dataclass(frozen=True)
+class MqttConfig:
+    """How to reach the broker."""
+
+    host: str
+    port: int
+    keepalive: float = 30
+    discovery_prefix: str = "homeassistant"
+    username: str | None = None
+    password: str | None = field(default=None, repr=False)
+    tls: TlsConfig | None = None
+
+
+@dataclass(frozen=True)
+class ScanConfig:
+    """When to scan."""
+
+    interval: float = 60
+    full_at: tuple[int, int] | None = (12, 0)
+
+
+@dataclass(frozen=True)
+class LightConfig:
+    """One or more channels that Home Assistant sees as one light."""
+
+    id: str
+    name: str
+    channels: tuple[int, ...]
+    area: str | None = None
+    gamma: float = 2.2
+    restore: str = "last"
+    monitor: bool = True
+
+
+@dataclass(frozen=True)
+class ChainConfig:
+    """A run of chips on one set of wires."""
+
+    id: str
+    name: str
+    hardware: Hardware
+    lights: tuple[LightConfig, ...]
+    unused: frozenset[int]
+    r_ext: float | None = None
+    max_current: float | None = None
+
+
+@dataclass(frozen=True)
+class Config:
+    """One bridge."""
+
+    id: str
+    name: str
+    state_dir: Path
+    mqtt: MqttConfig
+    scan: ScanConfig
+    chains: tuple[ChainConfig, ...]

@@ -1,0 +1,99 @@
+"""The keys of the configuration file, and what each may hold."""
+
+from typing import Any
+
+import voluptuous as vol
+
+from ..chips import MAX_CHIPS, OUTPUTS
+from . import validators as v
+
+MAX_CHAINS = 8
+MAX_BRIDGE_CHIPS = 256
+
+_PIN = v.integer(0, 27)
+_VOLTS = v.number(0.1, 60, "V")
+_TLS_FILES = v.section({"ca": v.text, "cert": v.text, "key": v.text})
+
+
+def _tls(value: Any) -> Any:
+    if isinstance(value, str):
+        return {} if v.boolean(value) else None
+    return _TLS_FILES(value)
+
+
+def _volts_per_channel(value: Any) -> Any:
+    return v.list_of(_VOLTS, "voltage")(value) if isinstance(value, list) else _VOLTS(value)
+
+
+LIGHT_DEFAULTS: dict[Any, v.Validator] = {
+    "gamma": v.number(0.1, 5),
+    "restore": v.word("last", "off", "on"),
+    "monitor": v.boolean,
+}
+"""What a chain sets for all of its lights, and a light for itself."""
+
+_LIGHT = v.section(
+    {
+        "id": v.identifier,
+        "name": v.text,
+        "area": v.text,
+        "channel": v.integer(0, MAX_CHIPS * OUTPUTS - 1),
+        "channels": v.channels,
+        "led_forward": _volts_per_channel,
+        **LIGHT_DEFAULTS,
+    }
+)
+
+_CHAIN = v.section(
+    {
+        "id": v.identifier,
+        vol.Required("chip", msg="missing; add a line like `chip: STP16DPS05`"): v.chip,
+        vol.Required("chips", msg="missing; add their number, like `chips: 2`"): v.integer(
+            1, MAX_CHIPS
+        ),
+        "driver": v.word("auto", "gpio", "simulated"),
+        "pins": v.section(
+            {
+                "sdi": _PIN,
+                "clk": _PIN,
+                "sdo": v.unless(("none", "null", "~"), _PIN),
+                "le": _PIN,
+                "oe": _PIN,
+            }
+        ),
+        "r_ext": v.resistance,
+        "led_supply": _VOLTS,
+        "led_forward": _VOLTS,
+        "max_current": v.number(1, 1_000_000, "mA"),
+        "unused": v.channels,
+        "lights": v.list_of(_LIGHT, "light"),
+        **LIGHT_DEFAULTS,
+    }
+)
+
+SCHEMA = v.section(
+    {
+        "id": v.identifier,
+        "name": v.text,
+        "state_dir": v.text,
+        "mqtt": v.section(
+            {
+                "host": v.host,
+                "port": v.integer(1, 65535),
+                "username": v.verbatim,
+                "password": v.verbatim,
+                "tls": _tls,
+                "keepalive": v.duration(2, 3600),
+                "discovery_prefix": v.topic,
+            },
+            secret=True,
+        ),
+        "scan": v.section(
+            {
+                "interval": v.duration(1, 30 * 86400),
+                "full_at": v.unless(("never",), v.time_of_day),
+            }
+        ),
+        vol.Required("chains", msg="missing; list at least one chain"): v.list_of(_CHAIN, "chain"),
+    }
+)

@@ -1,0 +1,213 @@
+"""Turns the text of one value into what it means."""
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import voluptuous as vol
+
+from ..chips import CHIPS, MAX_CHIPS, OUTPUTS, Chip
+from .document import Mapping
+
+Validator = Callable[[Any], Any]
+
+_NUMBER = r"[+-]?(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)"
+_SECONDS = {"": 1, "ms": 0.001, "s": 1, "min": 60, "h": 3600, "d": 86400}
+
+
+def _nearest(word: str, known: Iterable[str]) -> str | None:
+    by_lower = {name.lower(): name for name in known}
+    matches = difflib.get_close_matches(word.lower()[:40], by_lower, n=1)
+    return by_lower[matches[0]] if matches else None
+
+
+def _suggest(word: str, known: Iterable[str]) -> str:
+    nearest = _nearest(word, known)
+    return f"did you mean `{nearest}`?" if nearest else f"choose from {', '.join(known)}"
+
+
+def _match(pattern: str, value: Any, expected: str) -> re.Match[str]:
+    if not (
+        isinstance(value, str) and (match := re.fullmatch(pattern, value.strip(), re.IGNORECASE))
+    ):
+        raise vol.Invalid(f"expected {expected}")
+    return match
+
+
+def section(keys: dict[Any, Validator], *, secret: bool = False) -> Validator:
+    """Return a validator for a mapping that suggests the nearest key for an unknown one."""
+    schema = vol.Schema(keys)
+    known = [str(key) for key in keys]
+
+    def validate(value: Any) -> Any:
+        if not isinstance(value, Mapping):
+            raise vol.Invalid(f"expected lines of `key: value`, with keys from {', '.join(known)}")
+        for key in value.lines:
+            if key not in known:
+                # In a flow mapping, the end of a password with a comma in it reads as a key.
+                shown = "" if secret and not _nearest(key, known) else f" `{key[:40]}`"
+                raise UnknownKey(f"unknown key{shown}; {_suggest(key, known)}", [key])
+        return schema(dict(value))
+
+    return validate
+
+
+class UnknownKey(vol.Invalid):
+    """The last part of the path is the user's own text."""
+
+
+def list_of(item: Validator, what: str) -> Validator:
+    """Return a validator for a list."""
+    schema = vol.Schema([item])
+
+    def validate(value: Any) -> Any:
+        if not isinstance(value, list):
+            raise vol.Invalid(f"expected a list: start each {what} with `- `")
+        return schema(list(value))
+
+    return validate
+
+
+def word(*choices: str) -> Validator:
+    """Return a validator for one of a few words, in any letter case."""
+
+    def validate(value: Any) -> str:
+        typed = value.strip().lower() if isinstance(value, str) else ""
+        if typed not in choices:
+            raise vol.Invalid(f"unknown value; {_suggest(typed, choices)}")
+        return typed
+
+    return validate
+
+
+def unless(words: Iterable[str], validator: Validator) -> Validator:
+    """Return a validator that takes some words to mean None."""
+    return lambda value: None if str(value).strip().lower() in words else validator(value)
+
+
+def number(low: float, high: float, unit: str = "") -> Validator:
+    """Return a validator for a number, which may be followed by its unit."""
+    expected = f"a number from {low:g} to {high:g}{f' ({unit})' if unit else ''}"
+
+    def validate(value: Any) -> float:
+        hint = ", with a point for decimals" if "," in str(value) else ""
+        result = float(_match(rf"({_NUMBER}) ?(?:{unit})?", value, expected + hint)[1])
+        if not low <= result <= high:
+            raise vol.Invalid(f"expected {expected}")
+        return result
+
+    return validate
+
+
+def integer(low: int, high: int) -> Validator:
+    """Return a validator for a whole number."""
+    expected = f"a whole number from {low} to {high}"
+
+    def validate(value: Any) -> int:
+        if not low <= (result := int(_match("[0-9]{1,9}", value, expected)[0])) <= high:
+            raise vol.Invalid(f"expected {expected}")
+        return result
+
+    return validate
+
+
+def duration(low: float, high: float) -> Validator:
+    """Return a validator for seconds, or a time with a unit."""
+    expected = f"{low:g} to {high:g} seconds; units work too, as in 500ms, 5min or 24h"
+
+    def validate(value: Any) -> float:
+        amount, unit = _match(rf"({_NUMBER}) ?(|ms|s|min|h|d)", value, expected).groups()
+        if not low <= (result := float(amount) * _SECONDS[unit.lower()]) <= high:
+            raise vol.Invalid(f"expected {expected}")
+        return result
+
+    return validate
+
+
+def verbatim(value: Any) -> str:
+    """Accept any text, exactly as it is."""
+    if not isinstance(value, str):
+        raise vol.Invalid("expected text; put it in quotes if it starts with [ or {")
+    if any(unicodedata.category(char) == "Cs" for char in value) or len(value.encode()) > 65535:
+        raise vol.Invalid("expected valid Unicode text of at most 64 KiB")
+    return value
+
+
+def text(value: Any) -> str:
+    """Accept one line of text."""
+    line = verbatim(value).strip()
+    if not 0 < len(line) <= 200 or any(unicodedata.category(char) == "Cc" for char in line):
+        raise vol.Invalid("expected one line of text, of at most 200 characters")
+    return line
+
+
+def slug(name: str) -> str:
+    """Return the nearest thing to a name that is an id, which may be empty."""
+    plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+    return re.sub("[^a-z0-9]+", "_", plain.lower()).strip("_")[:64]
+
+
+def identifier(value: Any) -> str:
+    """Accept an id."""
+    if not re.fullmatch("[a-z0-9_]{1,64}", typed := text(value)):
+        example = slug(typed) or "stairs"
+        raise vol.Invalid(f"an id is at most 64 of a-z, 0-9 and _; try `{example}`")
+    return typed
+
+
+def host(value: Any) -> str:
+    """Accept a host name or an address."""
+    expected = "a host name or address alone, without `mqtt://`; the port has its own key"
+    labels = r"[a-z0-9_-]{1,63}(\.[a-z0-9_-]{1,63})*\.?"
+    return _match(rf"{labels}|[0-9a-f]*:[0-9a-f]*:[0-9a-f:.]*(%\w+)?", value, expected)[0]
+
+
+def topic(value: Any) -> str:
+    """Accept the start of a topic."""
+    return _match(r"[\w.-]+(/[\w.-]+)*", text(value), "a topic without spaces, `+` or `#`")[0]
+
+
+def boolean(value: Any) -> bool:
+    """Accept true or false, and YAML's other words for them."""
+    return word("true", "false", "yes", "no", "on", "off")(value) in ("true", "yes", "on")
+
+
+def time_of_day(value: Any) -> tuple[int, int]:
+    """Accept hours and minutes."""
+    match = _match("([01]?[0-9]|2[0-3]):([0-5][0-9])(:00)?", value, "a time like 12:00, or never")
+    return int(match[1]), int(match[2])
+
+
+def resistance(value: Any) -> float:
+    """Accept ohms, also as 1k, 4.7k or 4k7."""
+    expected = "100 to 100k ohms, as in 976, 1k or 4k7"
+    pattern = rf"({_NUMBER}) ?(k?)(?: ?(?:Ω|ohms?|r))?|([0-9]{{1,3}})k([0-9]{{1,3}})"
+    amount, kilo, whole, fraction = _match(pattern, value, expected).groups()
+    ohms = float(amount) * (1000 if kilo else 1) if amount else float(f"{whole}.{fraction}") * 1000
+    if not 100 <= ohms <= 100_000:
+        raise vol.Invalid(f"expected {expected}")
+    return ohms
+
+
+def chip(value: Any) -> Chip:
+    """Accept a part's name or order code."""
+    typed = text(value).upper()
+    if (name := re.sub("(M|T|XT|P)TR$", "", typed)) not in CHIPS:
+        raise vol.Invalid(f"not a supported chip; {_suggest(name, CHIPS)}")
+    return CHIPS[name]
+
+
+def channels(value: Any) -> tuple[int, ...]:
+    """Accept a channel, a range such as 4-7, or a list of those, and keep their order."""
+    most = MAX_CHIPS * OUTPUTS
+    expected = f"channels from 0 to {most - 1}, as in 5, 4-7 or [1, 2, 8-11]"
+    result: list[int] = []
+    for item in value if isinstance(value, list) else [value]:
+        match = _match("([0-9]{1,4})(?: ?[-\u2013] ?([0-9]{1,4}))?", item, expected)
+        first, last = int(match[1]), int(match[2] or match[1])
+        result += range(first, last + 1) if first <= last else range(first, last - 1, -1)
+        if max(first, last) >= most or len(result) > most:
+            raise vol.Invalid(f"expected {expected}")
+    return tuple(result)

@@ -1,0 +1,1 @@
+"""Binary code modulation, from brightness codes to steps on the wire (internal)."""

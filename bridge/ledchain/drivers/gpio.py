@@ -1,0 +1,149 @@
+"""Drives any pins of a Pi up to 4 through RPi.GPIO.
+
+`GPIO.output` takes a list of pins, in which a pin may repeat, and a list of levels, and loops over
+them in C. So each step is one call, however many bits it shifts.
+"""
+
+import importlib
+import time
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+from ..dimming.frames import Frame
+from ..dimming.planner import Timing
+from ..errors import DriverError
+from ..hardware import Hardware
+from ..wire import Step
+from .base import Driver
+
+SPIN_TIME = 120_000
+"""A sleep can overrun by about this many nanoseconds, so the end of each wait is spent spinning."""
+_SHORTEST_SLEEP = 50_000
+
+
+class _Call(NamedTuple):
+    pins: list[int]
+    levels: list[int]
+    duration: int
+
+
+class GpioDriver(Driver):
+    """Times pulses by the system's clock, so they do not follow the speed of the CPU.
+
+    The pins are never given back: as inputs they would float, and OE must stay high.
+    """
+
+    name = "gpio"
+
+    def __init__(self, hardware: Hardware) -> None:
+        self._pins = pins = hardware.pins
+        self._gpio = gpio = _import_gpio()
+        self._pin_list = cache(self._list_pins)
+        try:
+            gpio.setwarnings(False)
+            gpio.setmode(gpio.BCM)
+            gpio.setup(pins.oe, gpio.OUT, initial=gpio.HIGH)
+            for pin in (pins.le, pins.clk, pins.sdi):
+                gpio.setup(pin, gpio.OUT, initial=gpio.LOW)
+            if pins.sdo is not None:
+                # A cut wire then reads as a steady low instead of noise.
+                gpio.setup(pins.sdo, gpio.IN, pull_up_down=gpio.PUD_DOWN)
+        except RuntimeError as error:
+            raise DriverError(_explain(error)) from None
+        self.timing = self._calibrate()
+
+    def run(self, steps: Sequence[Step]) -> bytes:
+        """Play the steps once, and return the bits that they read."""
+        samples = bytearray()
+        # Compiled beforehand, so that no pulse lasts longer than it must.
+        batches: list[tuple[list[_Call], bytes]] = []
+        calls: list[_Call] = []
+        for step in steps:
+            calls.append(self._compile(step._replace(bits=b"") if step.read else step))
+            if step.read:
+                batches.append((calls, step.bits))
+                calls = []
+        clocks = [self._compile(Step(bytes([bit]))) for bit in (0, 1)]
+        zero, one = ((call.pins[2:], call.levels[2:]) for call in clocks)
+        output, read, sdo = self._gpio.output, self._gpio.input, self._pins.sdo
+        for batch, bits in [*batches, (calls, b"")]:
+            self._play(batch)
+            for bit in bits:
+                samples.append(read(sdo))
+                output(*(one if bit else zero))
+        return bytes(samples)
+
+    def prepare(self, frame: Frame) -> Callable[[], object]:
+        """Return a function that shows the frame once."""
+        compile_once = cache(self._compile)
+        return partial(self._play, [compile_once(step) for step in frame.steps])
+
+    def _list_pins(self, bits: int) -> list[int]:
+        pins = self._pins
+        return [pins.oe, pins.le] + [pins.sdi, pins.clk, pins.clk] * bits
+
+    def _compile(self, step: Step) -> _Call:
+        # SDI is written even where it stays the same, so that every plane takes equally long.
+        levels = [not step.lit, step.latch] + [0, 1, 0] * len(step.bits)
+        levels[2::3] = step.bits
+        return _Call(self._pin_list(len(step.bits)), levels, step.duration)
+
+    def _play(self, calls: Iterable[_Call]) -> None:
+        output, clock = self._gpio.output, time.perf_counter_ns
+        # Each pulse is timed from the reading that ended the wait before it. The delay from a
+        # reading to the pin is then the same at both of its edges, and cancels.
+        now = clock()
+        for pins, levels, duration in calls:
+            output(pins, levels)
+            deadline = now + duration
+            if duration > SPIN_TIME and (nap := deadline - SPIN_TIME - clock()) > _SHORTEST_SLEEP:
+                time.sleep(nap / 1e9)
+            while (now := clock()) < deadline:
+                pass
+
+    def _calibrate(self) -> Timing:
+        """Measure this Pi by writing to OE the level that it already has."""
+
+        def fastest(writes: int, calls: int) -> float:
+            batch = [_Call([self._pins.oe] * writes, [1] * writes, 0)] * calls
+            times = []
+            for _ in range(10):
+                start = time.perf_counter_ns()
+                self._play(batch)
+                times.append(time.perf_counter_ns() - start)
+            return min(times) / calls
+
+        step = fastest(writes=2, calls=20)
+        write = (fastest(writes=502, calls=1) - step) / 500
+        return Timing(
+            step=step,
+            bit=3 * write,
+            tick=1,
+            resolution=2 * step,
+            top_rate=250,
+            tolerance=0.08,
+            # A Pi 4 that is nearly idle drops from 1500 MHz to 600 MHz.
+            shift_margin=2.5,
+        )
+
+
+def _import_gpio() -> Any:
+    try:
+        return importlib.import_module("RPi.GPIO")
+    except ImportError:
+        raise DriverError(
+            "the gpio driver needs RPi.GPIO: install ledchain with its [pi] extra, "
+            "or set `driver: simulated` to try it without a Raspberry Pi"
+        ) from None
+    except RuntimeError as error:
+        raise DriverError(_explain(error)) from None
+
+
+def _explain(error: RuntimeError) -> str:
+    """Add the cure to one of RPi.GPIO's complaints."""
+    if "/dev/mem" in str(error):
+        return "no access to /dev/gpiomem: add this user to the group `gpio` and log in again"
+    if "base address" in str(error):
+        return "RPi.GPIO does not work on this Pi: on a Pi 5, replace it with rpi-lgpio"
+    return f"RPi.GPIO says: {error} Set `driver: simulated` to try ledchain without a Raspberry Pi"

@@ -1,0 +1,69 @@
+"""Plays steps on a model of the chips, in the model's own time."""
+
+import logging
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from ..dimming.frames import Frame
+from ..dimming.planner import Timing
+from ..hardware import Hardware
+from ..simulator.board import Board, Wire
+from ..simulator.leds import Leds
+from ..wire import Step
+from .base import Driver
+
+_LOGGER = logging.getLogger(__name__)
+_EDGE = 25
+"""Nanoseconds from one change of a pin to the next."""
+
+
+class SimulatedDriver(Driver):
+    """Plays a frame once and then idles: nobody sees the model flicker."""
+
+    name = "simulated"
+    real_time = False
+    timing = Timing(
+        step=2 * _EDGE, bit=4 * _EDGE, tick=5, resolution=100, top_rate=400, tolerance=0.03
+    )
+
+    def __init__(self, hardware: Hardware, board: Board | None = None) -> None:
+        if board is None:
+            board = Board(hardware.chip, hardware.chips)
+            board.leds = _leds(hardware)
+        self.board = board
+        self.now = 0
+
+    def run(self, steps: Sequence[Step]) -> bytes:
+        """Play the steps once, and return the bits that they read."""
+        board, drive = self.board, self.board.drive
+        samples = bytearray()
+        known = len(board.violations)
+        for step in steps:
+            start = self.now
+            drive(Wire.OE, not step.lit, start)
+            drive(Wire.LE, step.latch, start + _EDGE)
+            now = start + 2 * _EDGE
+            for bit in step.bits:
+                if step.read:
+                    samples.append(board.sdo(now))
+                drive(Wire.SDI, bit, now)
+                drive(Wire.CLK, 1, now + _EDGE)
+                drive(Wire.CLK, 0, now + 3 * _EDGE)
+                now += 4 * _EDGE
+            self.now = max(now, start + step.duration)
+        for violation in dict.fromkeys(board.violations[known:]):
+            _LOGGER.error("Protocol violation: %s", violation)
+        return bytes(samples)
+
+    def prepare(self, frame: Frame) -> Callable[[], object]:
+        """Return a function that shows the frame once, on a fresh meter."""
+        self.board.take_meter(self.now)
+        return partial(self.run, frame.steps)
+
+
+def _leds(hardware: Hardware) -> Leds:
+    """Model the configured voltages, and choose those that are missing to suit them."""
+    headroom = 0.9
+    supply = hardware.led_supply or max(hardware.led_forward.values(), default=3.1) + headroom
+    suitable = dict.fromkeys(range(hardware.channels), supply - headroom)
+    return Leds(supply, suitable | hardware.led_forward if hardware.led_supply else suitable)

@@ -1,0 +1,1 @@
+"""From the bits on SDO to a fault report (internal)."""

@@ -1,0 +1,188 @@
+"""What a series of scans says about a chain. Plain logic: clocks are passed in."""
+
+from collections import deque
+from collections.abc import Iterator, Mapping, Set
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from ..chips import OUTPUTS
+from .agreement import Agreed
+from .scanner import Scan
+
+_MANY = 4
+"""This many outputs failing together point to a common cause."""
+_HOUR = 3600
+_NOT_COUNTED = -1
+
+
+class Moment(NamedTuple):
+    """The time by the calendar, for people, and by a clock that never jumps, for durations."""
+
+    wall: datetime
+    steady: float
+
+    def stamp(self) -> str:
+        """Return the time as reports give it."""
+        return self.wall.isoformat(timespec="seconds")
+
+
+@dataclass
+class Fault:
+    """A faulty channel, as reports give it."""
+
+    kind: str
+    since: str
+    intermittent: bool
+
+
+@dataclass(slots=True)
+class _Output:
+    healthy: Agreed[bool | None] = field(default_factory=lambda: Agreed(None))
+    fault: Fault | None = None
+    raised_at: tuple[float, ...] = ()
+    failed_at: float | None = None
+
+    def see(self, healthy: bool, now: Moment, requested: bool) -> None:
+        self.healthy.see(healthy)
+        if not healthy or self.failed_at is None:
+            self.failed_at = now.steady
+        if self.healthy.value is False and not self.fault:
+            recent = (time for time in self.raised_at if now.steady - time < _HOUR)
+            self.raised_at = (*deque(recent, maxlen=2), now.steady)
+            self.fault = Fault("open_or_short", now.stamp(), len(self.raised_at) == 3)
+        elif self.fault and healthy and self.healthy.value:
+            rested = now.steady - self.failed_at >= _HOUR
+            if requested or rested or not self.fault.intermittent:
+                self.fault = None
+
+
+class Findings:
+    """Blames an LED only when the link, the supply and its chip are known to be innocent."""
+
+    def __init__(self, chips: int, monitored: Set[int]) -> None:
+        self.monitored = monitored
+        self._chips = chips
+        self._found = Agreed[int | None](_NOT_COUNTED)
+        self._detects = Agreed(True)
+        self._supply_suspect = Agreed(False)
+        self._outputs = {channel: _Output() for channel in sorted(monitored)}
+        self._on_chip: dict[int, set[int]] = {}
+        for channel in self._outputs:
+            self._on_chip.setdefault(channel // OUTPUTS, set()).add(channel)
+        self._chip_failed = {chip: Agreed(False) for chip in self._on_chip}
+
+    @property
+    def link(self) -> str | None:
+        """Return the state of the link, or None until scans have agreed on one."""
+        if self._found.value == _NOT_COUNTED:
+            return None
+        if self._found.value not in (None, self._chips):
+            return "wrong_length"
+        return "ok" if self._found.value and self._detects.value else "broken"
+
+    @property
+    def faults(self) -> dict[int, Fault]:
+        """Return the faulty channels."""
+        return {channel: out.fault for channel, out in self._outputs.items() if out.fault}
+
+    @property
+    def untested(self) -> set[int]:
+        """Return the channels that have never had a valid result."""
+        return {channel for channel, out in self._outputs.items() if out.healthy.value is None}
+
+    @property
+    def in_doubt(self) -> bool:
+        """Return whether something is waiting for more scans to confirm it."""
+        link_in_doubt = self._found.in_doubt or self._detects.in_doubt
+        return link_in_doubt or any(verdict.in_doubt for verdict in self._verdicts())
+
+    def routine(self, lit: Set[int]) -> set[int]:
+        """Return the channels for a routine scan, which lights no dark and healthy LED."""
+        lit = {channel for channel in lit if channel in self._outputs}
+        if not self._detects.value:
+            return lit
+        return lit | self._known_failing() | self.untested
+
+    def record(self, scan: Scan, now: Moment, *, requested: bool = False) -> set[int]:
+        """Count a scan. Return the other channels to test before a new failure can be placed."""
+        self._found.see(scan.chips_found)
+        if scan.detects is not None:
+            self._detects.see(scan.detects)
+        if scan.chips_found != self._chips or scan.detects is False:
+            for verdict in self._verdicts():
+                verdict.start_over()
+            return set()
+
+        for channel in scan.healthy:
+            self._outputs[channel].see(True, now, requested)
+        blamed, witnesses = self._place_failures(scan)
+        for channel in scan.failing:
+            if channel in blamed:
+                self._outputs[channel].see(False, now, requested)
+            else:
+                self._outputs[channel].healthy.start_over()
+        return witnesses - scan.tested
+
+    def report(self) -> dict[str, Any]:
+        """Return the findings in the words of the `faults` topic."""
+        return {
+            "link": self.link,
+            "chips_found": None if self.link is None else self._found.value,
+            "detects": self._detects.value,
+            "supply": "suspect" if self._supply_suspect.value else "ok",
+            "failed_chips": [chip for chip, failed in self._chip_failed.items() if failed.value],
+            "faults": {str(channel): vars(fault).copy() for channel, fault in self.faults.items()},
+            "untested": sorted(self.untested),
+        }
+
+    def restore(self, report: Mapping[str, Any], monitored: Set[int]) -> None:
+        """Take up a report from when the channels in `monitored` were the monitored ones."""
+        if report["link"] is not None:
+            self._found.value = report["chips_found"]
+        self._detects.value = report["detects"]
+        self._supply_suspect.value = report["supply"] == "suspect" and len(self._outputs) >= _MANY
+        for chip in report["failed_chips"]:
+            if len(self._on_chip.get(chip, ())) >= _MANY:
+                self._chip_failed[chip].value = True
+        for channel in (self._outputs.keys() & monitored) - set(report["untested"]):
+            output = self._outputs[channel]
+            if fault := report["faults"].get(str(channel)):
+                output.fault = Fault(**fault)
+            output.healthy.value = not fault
+
+    def _place_failures(self, scan: Scan) -> tuple[set[int], set[int]]:
+        """Return the failing channels whose own LEDs are to blame, and the witnesses needed."""
+        new = scan.failing - self._known_failing()
+        if scan.healthy:
+            self._supply_suspect.see(False)
+        elif not self.monitored <= scan.tested:
+            asks_for_all = new and not self._supply_suspect.value
+            return set(self.faults), set(self.monitored if asks_for_all else ())
+        elif len(self.monitored) >= _MANY:
+            if scan.failing:
+                self._supply_suspect.see(True)
+            for failed in self._chip_failed.values():
+                failed.start_over()
+            return set(), set()
+
+        blamed: set[int] = set()
+        witnesses: set[int] = set()
+        for chip, outputs in self._on_chip.items():
+            if outputs & scan.healthy or len(outputs) < _MANY:
+                self._chip_failed[chip].see(False)
+                blamed |= outputs
+            elif outputs <= scan.tested and outputs & scan.failing:
+                self._chip_failed[chip].see(True)
+            elif outputs & new:
+                witnesses |= outputs
+        return blamed | self.faults.keys(), witnesses
+
+    def _known_failing(self) -> set[int]:
+        on_failed = (self._on_chip[chip] for chip, bad in self._chip_failed.items() if bad.value)
+        return set(self.faults).union(*on_failed)
+
+    def _verdicts(self) -> Iterator[Agreed[Any]]:
+        yield self._supply_suspect
+        yield from self._chip_failed.values()
+        yield from (output.healthy for output in self._outputs.values())

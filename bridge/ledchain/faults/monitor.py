@@ -1,0 +1,120 @@
+"""Decides when a chain is scanned, and scans until the results agree."""
+
+import asyncio
+import time
+from collections import deque
+from collections.abc import Callable, Set
+from contextlib import suppress
+from datetime import UTC, date, datetime
+
+from ..config.model import ScanConfig
+from .findings import Findings, Moment
+from .scanner import Scanner
+
+_MOST_SCANS = 12
+"""In a row. Whatever is still in doubt after these waits for the next occasion."""
+_GATHERING_TIME = 0.5
+"""Seconds for a scene to finish, so that one scan serves all of its lights."""
+_LONGEST_WAIT = 20
+"""Seconds. Short enough never to miss the minute of the daily scan, even if the clock is set."""
+
+
+def _system_clock() -> Moment:
+    return Moment(datetime.now(UTC), time.monotonic())
+
+
+class Monitor:
+    """Keeps one chain's findings up to date."""
+
+    def __init__(
+        self,
+        scanner: Scanner,
+        findings: Findings,
+        config: ScanConfig,
+        lit: Callable[[], Set[int]],
+        on_result: Callable[[], None],
+        clock: Callable[[], Moment] = _system_clock,
+    ) -> None:
+        self.findings = findings
+        self.config = config
+        self.scanned_at: str | None = None
+        self.last_request: str | None = None
+        self._scanner = scanner
+        self._lit = lit
+        self._on_result = on_result
+        self._clock = clock
+        self._requests: deque[str | None] = deque(maxlen=16)
+        self._suspects: set[int] = set()
+        self._tested_at: dict[int, float] = {}
+        self._routine_at = clock().steady
+        self._check_lit_at = float("inf")
+        self._full_on: date | None = None
+        self._wake = asyncio.Event()
+
+    def request(self, token: str | None) -> None:
+        """Have every monitored channel tested."""
+        if token not in self._requests:
+            self._requests.append(token)
+        self._wake.set()
+
+    def suspect(self, channel: int) -> None:
+        """Have a channel tested now, lit or not."""
+        if channel in self.findings.monitored:
+            self._suspects.add(channel)
+            self._wake.set()
+
+    def outputs_changed(self) -> None:
+        """Have the channels that were just switched on tested soon."""
+        if self._check_lit_at == float("inf"):
+            self._check_lit_at = self._clock().steady + _GATHERING_TIME
+            self._wake.set()
+
+    async def run(self) -> None:
+        """Scan whenever it is due."""
+        while True:
+            self._wake.clear()
+            await self.scan_if_due()
+            if not self._requests:
+                due = min(self._routine_at, self._check_lit_at) - self._clock().steady
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(min(due, _LONGEST_WAIT)):
+                        await self._wake.wait()
+
+    async def scan_if_due(self) -> None:
+        """Carry out the most pressing scan, if there is one."""
+        now = self._clock()
+        local = now.wall.astimezone()
+        if self._requests:
+            token = self._requests.popleft()
+            await self._confirm(self.findings.monitored, requested=True)
+            self.last_request = token
+        elif (local.hour, local.minute) == self.config.full_at and local.date() != self._full_on:
+            self._full_on = local.date()
+            await self._confirm(self.findings.monitored)
+        elif self._suspects or now.steady >= self._routine_at or self._newly_lit(now):
+            suspects, self._suspects = self._suspects, set()
+            await self._confirm(self.findings.routine(self._lit()) | suspects)
+        else:
+            return
+        self._routine_at = now.steady + self.config.interval
+        self._on_result()
+
+    def _newly_lit(self, now: Moment) -> bool:
+        if now.steady < self._check_lit_at:
+            return False
+        self._check_lit_at = float("inf")
+        stale = now.steady - self.config.interval
+        lit = self._lit() & self.findings.monitored
+        return any(self._tested_at.get(channel, stale) <= stale for channel in lit)
+
+    async def _confirm(self, channels: Set[int], *, requested: bool = False) -> None:
+        for _ in range(_MOST_SCANS):
+            scan = await self._scanner.scan(channels)
+            now = self._clock()
+            witnesses = self.findings.record(scan, now, requested=requested)
+            channels = channels | witnesses
+            void = scan.tested and scan.detects is None
+            if not (witnesses or void or self.findings.in_doubt):
+                break
+        self._tested_at |= dict.fromkeys(channels, now.steady)
+        self.scanned_at = now.stamp()

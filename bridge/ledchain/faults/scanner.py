@@ -1,0 +1,90 @@
+"""Carries out one scan of a chain."""
+
+from collections.abc import Awaitable, Callable, Set
+from dataclasses import dataclass
+
+from .. import wire
+from ..chips import OUTPUTS
+from .agreement import Agreed
+from .decoding import MARKERS, count_chips, marker_returned, measure_offset, read_outputs
+
+_ATTEMPTS = 4
+
+
+@dataclass(frozen=True)
+class Scan:
+    """What one scan saw. A tested channel that is neither healthy nor failing gave no result."""
+
+    chips_found: int | None
+    tested: Set[int] = frozenset()
+    healthy: Set[int] = frozenset()
+    failing: Set[int] = frozenset()
+    detects: bool | None = None
+    """Whether the chips tested their outputs, if this scan could tell."""
+
+
+class Scanner:
+    """Tests channels in groups that the supply can carry, with two passes for each."""
+
+    def __init__(
+        self, run: Callable[[list[wire.Step]], Awaitable[bytes]], chips: int, group_size: int
+    ) -> None:
+        self._run = run
+        self._chips = chips
+        self._channels = chips * OUTPUTS
+        self._group_size = group_size
+        self._offset = Agreed[int | None](None)
+        self._powered = False
+
+    async def scan(self, channels: Set[int]) -> Scan:
+        """Check the link, and test the channels if it is whole."""
+        # While the link is in doubt, nothing is lit for a result that could not be read.
+        if not (channels and self._powered):
+            found = await self.count()
+            if found != self._chips or not channels:
+                return Scan(found)
+        healthy: set[int] = set()
+        failing: set[int] = set()
+        compared = False
+        ordered = sorted(channels)
+        for start in range(0, len(ordered), self._group_size):
+            group = set(ordered[start : start + self._group_size])
+            if not (passes := await self._test(group)):
+                return Scan(await self.count())
+            offset = measure_offset(*passes, self._channels)
+            self._offset.see(offset)
+            # One noisy bit could shift the whole result onto the neighbouring LEDs.
+            if self._offset.value in (offset, None):
+                reading = read_outputs(*passes, self._channels, offset, group)
+                healthy |= reading.healthy
+                failing |= reading.failing
+                compared = True
+        return Scan(
+            self._chips, channels, healthy, failing, bool(healthy or failing) if compared else None
+        )
+
+    async def count(self) -> int | None:
+        """Return the number of chips on the wire, without lighting anything."""
+        for channels in (self._channels, None):
+            found = count_chips(await self._run(wire.echo(MARKERS[0], channels)))
+            if found == self._chips:
+                return found
+        self._powered = False
+        return found
+
+    async def _test(self, group: Set[int]) -> tuple[bytes, bytes] | None:
+        tested = wire.pattern(group, self._channels)
+        if not self._powered:
+            # The first test after power-up can read all zeros.
+            await self._pass(tested, 0)
+            self._powered = True
+        if (first := await self._pass(tested, 0)) and (second := await self._pass(tested, 1)):
+            return first, second
+        return None
+
+    async def _pass(self, tested: bytes, index: int) -> bytes | None:
+        for _ in range(_ATTEMPTS):
+            slots = await self._run(wire.detect(tested, MARKERS[index], decoy=bool(index)))
+            if marker_returned(slots, self._channels):
+                return slots
+        return None

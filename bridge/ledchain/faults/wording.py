@@ -1,0 +1,37 @@
+"""Puts a fault report into words."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ..chips import OUTPUTS
+from ..config.model import ChainConfig
+
+_FIRST_OUTPUT_PIN = 5
+_KINDS = {"open_or_short": "open or shorted", "open": "open", "short": "shorted"}
+
+
+def place(channel: int) -> str:
+    """Return where to find a channel on the board."""
+    chip, output = divmod(channel, OUTPUTS)
+    return f"channel {channel}, chip {chip}, OUT{output}, pin {_FIRST_OUTPUT_PIN + output}"
+
+
+def problems(chain: ChainConfig, report: Mapping[str, Any]) -> list[str]:
+    """Return one line for each thing that is wrong."""
+    found = []
+    if report["link"] == "wrong_length":
+        found.append(f"{report['chips_found']} chips answer, but `chips` is {chain.hardware.chips}")
+    elif report["link"] == "broken" and report["chips_found"] is None:
+        found.append("no data comes back; check the chips' power and the SDI, CLK and SDO wires")
+    elif report["link"] == "broken":
+        found.append(
+            "the chips pass data on but do not test their outputs; check the LE and OE wires, "
+            "and set `sdo: none` if they are look-alikes without fault detection"
+        )
+    if report["supply"] == "suspect":
+        found.append("every output fails; the LED supply is probably off, or too high")
+    found += [f"every output of chip {chip} fails" for chip in report["failed_chips"]]
+    names = {channel: light.name for light in chain.lights for channel in light.channels}
+    for key, fault in report["faults"].items():
+        found.append(f"{names[int(key)]} ({place(int(key))}) is {_KINDS[fault['kind']]}")
+    return found

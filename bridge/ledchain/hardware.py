@@ -1,0 +1,38 @@
+"""A chain's hardware, as its refresh process needs to know it."""
+
+from dataclasses import dataclass, field
+
+from .chips import OUTPUTS, Chip
+
+
+@dataclass(frozen=True)
+class Pins:
+    """BCM pin numbers. GPIO 6 is pulled up from power-on, so OE is high while the Pi boots."""
+
+    sdi: int = 10
+    clk: int = 11
+    sdo: int | None = 9
+    le: int = 5
+    oe: int = 6
+
+    def in_use(self) -> dict[str, int]:
+        """Return the connected pins by name."""
+        return {name: pin for name, pin in vars(self).items() if pin is not None}
+
+
+@dataclass(frozen=True)
+class Hardware:
+    """The chips, their wires and their LEDs."""
+
+    chip: Chip
+    chips: int
+    driver: str = "auto"
+    pins: Pins = Pins()
+    led_supply: float | None = None
+    led_forward: dict[int, float] = field(default_factory=dict)
+    """Volts across each channel's LEDs, where known."""
+
+    @property
+    def channels(self) -> int:
+        """Return the number of outputs in the chain."""
+        return self.chips * OUTPUTS

@@ -1,0 +1,1 @@
+"""From commands to the output of each channel (internal)."""

@@ -1,0 +1,46 @@
+"""What the broker should be retaining for the bridge."""
+
+import asyncio
+import json
+from collections import OrderedDict
+from typing import Any
+
+
+class Outbox:
+    """Keeps only each topic's latest payload, so it cannot grow while the broker is away."""
+
+    def __init__(self) -> None:
+        self._retained: dict[str, str] = {}
+        self._unsent: OrderedDict[str, None] = OrderedDict()
+        self._filled = asyncio.Event()
+
+    def __contains__(self, topic: str) -> bool:
+        return topic in self._retained
+
+    def retain(self, topic: str, payload: str | dict[str, Any]) -> None:
+        """Have a payload published, as JSON unless it is text."""
+        self._retained[topic] = payload if isinstance(payload, str) else json.dumps(payload)
+        self._queue(topic)
+
+    def clear(self, topic: str) -> None:
+        """Have a topic removed from the broker."""
+        self._retained.pop(topic, None)
+        self._queue(topic)
+
+    def resend(self, *, last: str) -> None:
+        """Have everything published again."""
+        for topic in self._retained:
+            self._queue(topic)
+        self._unsent.move_to_end(last)
+
+    async def next(self) -> tuple[str, str]:
+        """Wait for a topic and payload to publish."""
+        while not self._unsent:
+            self._filled.clear()
+            await self._filled.wait()
+        topic, _ = self._unsent.popitem(last=False)
+        return topic, self._retained.get(topic, "")
+
+    def _queue(self, topic: str) -> None:
+        self._unsent[topic] = None
+        self._filled.set()

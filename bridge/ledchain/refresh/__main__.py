@@ -1,0 +1,5 @@
+"""The entry point of a refresh process."""
+
+from .worker import main
+
+main()

@@ -1,0 +1,114 @@
+"""The bridge's handle on a refresh process."""
+
+import asyncio
+import logging
+import pickle
+import socket
+import sys
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+
+from ..errors import DriverError
+from ..hardware import Hardware
+from ..wire import Step
+from .messages import MAX_SIZE, Ready, Request, Run
+
+_LOGGER = logging.getLogger(__name__)
+_EXIT_TIME = 3
+
+
+class Refresher:
+    """A running refresh process. Once it has ended, requests wait to be cancelled."""
+
+    ready: Ready
+
+    def __init__(self, name: str, process: asyncio.subprocess.Process, channel: socket.socket):
+        self._name = name
+        self._process = process
+        self._channel = channel
+        self._sending = asyncio.Lock()
+        self._asking = asyncio.Lock()
+
+    async def send(self, request: Request | Hardware) -> None:
+        """Send a request that has no answer."""
+        async with self._sending:
+            # `ended` reports a process that has gone.
+            with suppress(ConnectionError):
+                await asyncio.get_running_loop().sock_sendall(self._channel, pickle.dumps(request))
+
+    async def run(self, steps: list[Step]) -> bytes:
+        """Play steps between two frames, and return the bits that they read."""
+        # Shielded, so that a cancelled caller cannot leave its answer for the next one.
+        answer = await asyncio.shield(self._ask(Run(steps)))
+        if not isinstance(answer, bytes):
+            return await asyncio.Future[bytes]()
+        return answer
+
+    async def ended(self) -> None:
+        """Return if the process was asked to stop, and raise if it died."""
+        if status := await self._process.wait():
+            raise DriverError(f"chain {self._name}: the refresh process died (status {status})")
+
+    async def _ask(self, request: Request | Hardware) -> object:
+        async with self._asking:
+            await self.send(request)
+            try:
+                data = await asyncio.get_running_loop().sock_recv(self._channel, MAX_SIZE)
+            except ConnectionError:
+                return None
+        return pickle.loads(data) if data else None
+
+    async def _start(self, hardware: Hardware) -> None:
+        answer = await self._ask(hardware)
+        if not isinstance(answer, Ready):
+            raise DriverError(f"chain {self._name}: {answer or 'the refresh process failed'}")
+        self.ready = answer
+
+    async def _stop(self) -> bool:
+        """End the process, and return whether it left the outputs dark."""
+        self._channel.shutdown(socket.SHUT_WR)
+        try:
+            async with asyncio.timeout(_EXIT_TIME):
+                await self._process.wait()
+        except TimeoutError:
+            self._process.kill()
+        status = await self._process.wait()
+        async with self._asking:
+            self._channel.close()
+        return status == 0
+
+
+@asynccontextmanager
+async def refresher(name: str, hardware: Hardware) -> AsyncIterator[Refresher]:
+    """Run a chain's refresh process, and leave the chain dark however that ends."""
+    handle = await _spawn(name)
+    try:
+        await handle._start(hardware)
+        yield handle
+    finally:
+        if not await handle._stop():
+            # Pins keep their levels when a process is killed, so a plane may still be lit.
+            try:
+                await blank(name, hardware)
+            except DriverError as error:
+                _LOGGER.error("Could not switch the outputs off: %s", error)
+
+
+async def blank(name: str, hardware: Hardware) -> None:
+    """Switch every output off, which is the first thing that a refresh process does."""
+    handle = await _spawn(name)
+    try:
+        await handle._start(hardware)
+    finally:
+        await handle._stop()
+
+
+async def _spawn(name: str) -> Refresher:
+    ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    ours.setblocking(False)
+    with theirs:
+        # In a session of its own it survives a kill of our process group, to switch the LEDs off.
+        process = await asyncio.create_subprocess_exec(
+            sys.executable, "-P", "-m", __package__, stdin=theirs.fileno(), start_new_session=True
+        )
+    return Refresher(name, process, ours)

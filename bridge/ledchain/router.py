@@ -1,0 +1,61 @@
+"""Hands each command from the broker to the chain that it is for."""
+
+import logging
+import time
+from collections.abc import Sequence
+
+from .chain.chain import Chain
+from .errors import PayloadError
+from .mqtt.payloads import read_command, read_scan_request, read_wiring
+
+_LOGGER = logging.getLogger(__name__)
+_QUIET_TIME = 10
+"""Seconds after a warning in which further bad messages are only counted."""
+
+
+class Router:
+    """Drops a bad message, and lets it affect nothing else."""
+
+    def __init__(self, chains: Sequence[Chain]) -> None:
+        self._chains = {chain.config.id: chain for chain in chains}
+        self._owners = {light: chain for chain in chains for light in chain.dimmer.stage.states}
+        self._quiet_until = 0.0
+        self._dropped = 0
+
+    def route(self, topic: str, payload: bytes) -> None:
+        """Obey a message on one of the `set` topics."""
+        try:
+            match topic.split("/")[2:-1]:
+                case ["scan"]:
+                    self._scan(payload)
+                case ["light", light_id]:
+                    self._owner(light_id).dimmer.command(light_id, read_command(payload))
+                case ["light", light_id, "wiring"]:
+                    if not (rewiring := self._owner(light_id).rewiring):
+                        raise PayloadError("that light is not simulated")
+                    rewiring.rewire(light_id, read_wiring(payload))
+        except PayloadError as error:
+            self._warn(topic, error)
+
+    def _owner(self, light_id: str) -> Chain:
+        if light_id not in self._owners:
+            raise PayloadError("there is no such light")
+        return self._owners[light_id]
+
+    def _scan(self, payload: bytes) -> None:
+        if not payload:
+            return
+        request = read_scan_request(payload)
+        if request.chain not in (None, *self._chains):
+            raise PayloadError(f"`chain` must be one of {', '.join(self._chains)}")
+        for chain_id, chain in self._chains.items():
+            if request.chain in (None, chain_id):
+                chain.reporter.request_scan(request.token)
+
+    def _warn(self, topic: str, error: PayloadError) -> None:
+        if time.monotonic() < self._quiet_until:
+            self._dropped += 1
+            return
+        others = f" (and {self._dropped} more since the last warning)" if self._dropped else ""
+        _LOGGER.warning("Dropped a message on %.200r: %s%s", topic, error, others)
+        self._quiet_until, self._dropped = time.monotonic() + _QUIET_TIME, 0

@@ -1,0 +1,1 @@
+"""A model of the chips, which imports none of the code that it checks (internal)."""

@@ -1,0 +1,94 @@
+"""The chips' wire protocol, as steps that any driver can play.
+
+Bits are `bytes` of 0 and 1 in the order sent, so the first one ends at the last chip's OUT15.
+"""
+
+from collections.abc import Container
+from typing import NamedTuple
+
+from .chips import MAX_CHIPS, OUTPUTS
+
+
+class Step(NamedTuple):
+    """Set OE and LE, clock out some bits, and leave the pins so until the time is up."""
+
+    bits: bytes = b""
+    lit: bool = False
+    """OE is low."""
+    latch: bool = False
+    """LE is high."""
+    duration: int = 0
+    """Nanoseconds from this step's start to the next one's, unless the bits take longer."""
+    read: bool = False
+    """Sample SDO before each clock."""
+
+
+DARK = Step()
+LATCH = Step(latch=True, duration=2_000)
+"""Long enough for a sleeping chip to wake, or it would lose the start of the next pulse."""
+
+_LONGEST_CHAIN = MAX_CHIPS * OUTPUTS
+# One clock more, because a chip with a test result pending spends the first on loading it.
+_FLUSH = Step(bytes(_LONGEST_CHAIN + 1))
+
+
+def _mode_switch(*, enter: bool) -> list[Step]:
+    """Return five clocks with OE low on the second. LE high on the fourth enters detection."""
+    clock = Step(b"\0", duration=200)
+    return [clock, clock._replace(lit=True), clock, clock._replace(latch=enter), clock]
+
+
+def pattern(outputs: Container[int], channels: int) -> bytes:
+    """Return the bits that switch on the given channels."""
+    return bytes(channel in outputs for channel in reversed(range(channels)))
+
+
+def invert(bits: bytes) -> bytes:
+    """Return the opposite of each bit."""
+    return bits.translate(bytes.maketrans(b"\0\1", b"\1\0"))
+
+
+def reset() -> list[Step]:
+    """Leave a chain of any length dark and in normal mode.
+
+    The mode cannot be read, and a killed run may have left either, so the resume is blind. It
+    takes OE low, which is why zeros are latched first.
+    """
+    return [_FLUSH, LATCH, DARK, *_mode_switch(enter=False)]
+
+
+def hold(bits: bytes) -> list[Step]:
+    """Show one pattern until further notice."""
+    return [Step(bits), LATCH, Step(lit=any(bits))]
+
+
+def echo(marker: bytes, channels: int | None) -> list[Step]:
+    """Send a marker through the chain in the dark, reading until it should have come back.
+
+    Without `channels`, allow for the longest chain, and first clear it of older markers.
+    """
+    if channels is None:
+        return [_FLUSH, *echo(marker, _LONGEST_CHAIN)]
+    return [Step(marker + bytes(channels), read=True)]
+
+
+def detect(tested: bytes, marker: bytes, *, decoy: bool) -> list[Step]:
+    """Test the outputs in a pattern, and read the result with a marker following it.
+
+    Chips that fail to test return what was in their shift registers. With `decoy`, that is the
+    opposite of what it is without, so two passes agree only where a test really took place.
+    """
+    filler = bytes([decoy])
+    return [
+        *_mode_switch(enter=True),
+        Step(tested),
+        LATCH,
+        Step(invert(tested)) if decoy else DARK,
+        # The datasheets ask for 1 µs between the second and third clock. A chip may be waking.
+        Step(filler * 2, lit=True),
+        Step(lit=True, duration=10_000),
+        Step(filler, lit=True),
+        Step(duration=200),
+        *echo(marker, len(tested)),
+        *_mode_switch(enter=False),
+    ]
