@@ -1,0 +1,1 @@
+"""A folder to put on PYTHONPATH in place of RPi.GPIO."""

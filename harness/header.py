@@ -1,0 +1,41 @@
+"""A Pi's pin header, wired to modelled chips, with the cost of reaching it through RPi.GPIO."""
+
+from collections.abc import Sequence
+
+from ledchain.hardware import Pins
+from ledchain.simulator.board import Board, Wire
+
+from .gpio_stand_in.RPi.costs import CALL_TIME, WRITE_TIME
+
+
+class Header:
+    """Keeps the modelled time, in nanoseconds."""
+
+    def __init__(self, board: Board, pins: Pins | None = None) -> None:
+        self.board = board
+        self.now = 0
+        self.calls = 0
+        self.claimed: list[tuple[int, int | None]] = []
+        """Each pin that was set up, in order, with its initial level."""
+        self._wires = {pin: Wire(name) for name, pin in (pins or Pins()).in_use().items()}
+
+    def setup(self, pin: int, initial: int | None) -> None:
+        """Make a pin an output with an initial level, or an input."""
+        self.claimed.append((pin, initial))
+        if initial is not None:
+            self.output([pin], [initial])
+
+    def output(self, pins: Sequence[int], levels: Sequence[int]) -> None:
+        """Write to pins, one after the other."""
+        self.calls += 1
+        self.now += CALL_TIME
+        for pin, level in zip(pins, levels, strict=True):
+            self.now += WRITE_TIME
+            if pin in self._wires:
+                self.board.drive(self._wires[pin], level, self.now)
+
+    def input(self, pin: int) -> int:
+        """Read a pin."""
+        self.calls += 1
+        self.now += CALL_TIME
+        return self.board.sdo(self.now) if self._wires.get(pin) is Wire.SDO else 0
