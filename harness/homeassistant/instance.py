@@ -60,6 +60,8 @@ class HomeAssistant(Server):
         await self._spawn(
             ENVIRONMENTS / "homeassistant/bin/hass",
             *("--config", self.directory, "--skip-pip", "--log-no-color"),
+            # Python hides these by default, and tests look for ours in the log.
+            env={"PYTHONWARNINGS": "default::DeprecationWarning"},
         )
 
     async def _ready(self) -> bool:

@@ -1,0 +1,97 @@
+"""All tests share one broker and one Home Assistant, which is slow to start.
+
+Each has a bridge with an id of its own, and fails if Home Assistant complains of it.
+"""
+
+import itertools
+from contextlib import AsyncExitStack
+
+import pytest
+import pytest_asyncio
+
+from harness.bridge import Bridge
+from harness.homeassistant import HomeAssistant
+from harness.mosquitto import Mosquitto
+from harness.pi import Pi
+
+from .installation import AUTOMATION, Installation
+from .logs import blunders, complaints
+
+bridge_ids = (f"bridge_{number}" for number in itertools.count())
+
+
+@pytest_asyncio.fixture(scope="session", loop_scope="session")
+async def broker(tmp_path_factory):
+    async with Mosquitto(tmp_path_factory.mktemp("mosquitto")) as broker:
+        yield broker
+
+
+@pytest_asyncio.fixture(scope="session", loop_scope="session")
+async def shared_hass(tmp_path_factory, broker):
+    directory = tmp_path_factory.mktemp("homeassistant")
+    async with HomeAssistant(directory, configuration={"automation": [AUTOMATION]}) as hass:
+        await hass.add_broker(broker.port)
+        yield hass
+
+
+@pytest_asyncio.fixture(loop_scope="session")
+async def hass(shared_hass):
+    # Its token lasts only half an hour.
+    await shared_hass.api.log_in()
+    before = len(shared_hass.log)
+    yield shared_hass
+    assert complaints(shared_hass.log[before:]) == []
+
+
+@pytest_asyncio.fixture(loop_scope="session")
+async def install(hass, broker, tmp_path):
+    """Start a bridge with two chips and four lights, and add it to Home Assistant."""
+
+    async def remove(entry_id):
+        # A test that failed may have left either one stopped.
+        for server in (broker, hass):
+            if not server.running:
+                await server.start()
+        await hass.api.request("DELETE", f"/api/config/config_entries/entry/{entry_id}")
+
+    async def install(driver, env=None, **settings):
+        lights = [
+            {"name": "Step", "channel": 0},
+            {"name": "Landing", "channels": [1, 2, 3]},
+            {"name": "Shelf", "channel": 21},
+            {"name": "Porch", "channel": 31},
+        ]
+        chain = {"chip": "STP16DPS05", "chips": 2, "driver": driver, "unused": ["4-20", "22-30"]}
+        config = {"id": next(bridge_ids), "name": "Hall", "chains": [chain | {"lights": lights}]}
+        bridge = Bridge(tmp_path / config["id"], broker.port, config | settings, env)
+        bridges.append(await stack.enter_async_context(bridge))
+        stack.push_async_callback(remove, await hass.add_bridge(config["id"]))
+
+        installation = Installation(hass, bridge)
+        for light in ("main_0", "main_1", "main_21", "main_31"):
+            await installation.expect(light, "problem", "off")
+        return installation
+
+    bridges = []
+    async with AsyncExitStack() as stack:
+        yield install
+    for bridge in bridges:
+        assert blunders(bridge.log) == []
+
+
+@pytest.fixture
+def pi():
+    with Pi(chips=2) as pi:
+        yield pi
+    assert pi.board.violations == []
+
+
+@pytest_asyncio.fixture(loop_scope="session")
+async def wired(pi, install):
+    """Install a bridge on the gpio driver, whose pins lead to the chips of `pi`."""
+    return await install("gpio", pi.environment, scan={"interval": 1})
+
+
+@pytest_asyncio.fixture(loop_scope="session")
+async def simulated(install):
+    return await install("simulated")

@@ -1,0 +1,148 @@
+"""scripts/demo, as a new user meets it."""
+
+import asyncio
+import re
+import signal
+import socket
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+
+import pytest
+from playwright.async_api import expect
+
+from harness.browser import open_page
+from harness.homeassistant import Api
+from harness.network import LOOPBACK, free_port
+from harness.paths import ROOT
+from harness.waiting import until
+
+from .logs import blunders, complaints
+
+pytestmark = [pytest.mark.asyncio(loop_scope="session"), pytest.mark.timeout(240)]
+
+expect.set_options(timeout=30_000)
+
+
+async def launch(data, port):
+    return await asyncio.create_subprocess_exec(
+        *(ROOT / "scripts/demo", "--data", data, "--port", str(port)),
+        stdout=asyncio.subprocess.PIPE,
+        stderr=asyncio.subprocess.STDOUT,
+    )
+
+
+@asynccontextmanager
+async def demo(data, port, stop_with):
+    """Run the demo, give the address that it prints, and check that it stops cleanly."""
+    process = await launch(data, port)
+    try:
+        output = ""
+        while not (address := re.search(r"Open (\S+)", output)):
+            line = await process.stdout.readline()
+            assert line, output
+            output += line.decode()
+        assert len(processes_in(data)) >= 3
+        yield address[1]
+    finally:
+        with suppress(ProcessLookupError):
+            process.send_signal(stop_with)
+        farewell, _ = await process.communicate()
+    assert process.returncode == 0, farewell
+    assert b"Traceback" not in farewell
+    assert processes_in(data) == []
+
+
+def processes_in(directory):
+    """Each server works in its own directory, and so do the processes that it starts."""
+    found = []
+    for process in Path("/proc").glob("[0-9]*"):
+        with suppress(OSError):
+            if (process / "cwd").readlink().is_relative_to(directory):
+                found.append(process)
+    return found
+
+
+def listening_addresses(processes):
+    """Return the local addresses, in the kernel's hexadecimal, of their listening TCP sockets."""
+    files = set()
+    for process in processes:
+        for descriptor in (process / "fd").iterdir():
+            with suppress(OSError):
+                files.add(str(descriptor.readlink()))
+    tables = Path("/proc/net").glob("tcp*")
+    rows = [line.split() for table in tables for line in table.read_text().splitlines()[1:]]
+    return [row[1][:-5] for row in rows if row[3] == "0A" and f"socket:[{row[9]}]" in files]
+
+
+async def test_a_new_user_dims_a_light_and_breaks_it_and_comes_back(tmp_path):
+    port = free_port()
+    api = Api(f"http://{LOOPBACK}:{port}")
+    async with open_page() as page:
+        async with demo(tmp_path, port, signal.SIGINT) as address:
+            assert listening_addresses(processes_in(tmp_path)) == ["0100007F"] * 2
+            await api.log_in()
+            assert await api.repairs() == []
+
+            await page.goto(address)
+            await expect(page.get_by_role("slider")).to_have_count(6)
+            light = page.locator("hui-section").filter(has_text="Pantry")
+            await light.get_by_role("slider").press("End")
+
+            async def full():
+                entity = (await api.entities())["ledchain-demo-pantry"]
+                state = (await api.states())[entity["entity_id"]]
+                return state["attributes"]["brightness"] == 255
+
+            await until(full)
+
+            await expect(light.get_by_text("OK", exact=True)).to_be_visible()
+            await light.locator("ha-control-select-menu").click()
+            await light.get_by_text("open", exact=True).click()
+            await expect(light.get_by_text("Problem", exact=True)).to_be_visible()
+
+            await page.get_by_role("link", name="repair").click()
+            await page.get_by_role("listitem").filter(has_text="LED fault in Pantry").click()
+            await expect(page.get_by_role("row", name="21 1 OUT5 10")).to_be_visible()
+
+            rival = await launch(tmp_path, port)
+            assert b"already running" in (await rival.communicate())[0]
+            assert rival.returncode == 1
+
+        assert complaints((tmp_path / "homeassistant/homeassistant.log").read_text()) == []
+        assert blunders((tmp_path / "bridge/bridge.log").read_text()) == []
+
+        # The browser is still open, with its token from the first run.
+        async with demo(tmp_path, port, signal.SIGTERM) as second_address:
+            assert second_address == address
+            await page.goto(address)
+            await expect(page.get_by_text("OK", exact=True)).to_have_count(6)
+            await api.log_in()
+            assert await api.repairs() == []
+            assert await api.command("persistent_notification/get") == []
+
+
+async def test_a_busy_port_is_avoided_and_an_early_interrupt_stops_everything(tmp_path):
+    with socket.create_server((LOOPBACK, 0)) as squatter:
+        busy = squatter.getsockname()[1]
+        process = await launch(tmp_path, busy)
+        try:
+            output = await process.stdout.readuntil(b"Starting Home Assistant")
+            await until(lambda: processes_in(tmp_path / "homeassistant"))
+        finally:
+            process.send_signal(signal.SIGINT)
+            farewell, _ = await process.communicate()
+
+    chosen = re.search(rb"Port (\d+) is busy, so Home Assistant gets (\d+)", output)
+    assert int(chosen[1]) == busy != int(chosen[2])
+    assert process.returncode == 0, farewell
+    assert processes_in(tmp_path) == []
+
+
+async def test_a_directory_with_other_files_is_left_alone(tmp_path):
+    (tmp_path / "bridge").mkdir()
+
+    process = await launch(tmp_path, free_port())
+
+    assert b"holds other files" in (await process.communicate())[0]
+    assert process.returncode == 2
+    assert [file.name for file in tmp_path.iterdir()] == ["bridge"]

@@ -1,0 +1,45 @@
+"""From Home Assistant's light actions to the time that the modelled outputs are on."""
+
+import pytest
+
+from harness.waiting import until
+
+pytestmark = pytest.mark.asyncio(loop_scope="session")
+
+GAMMA = 2.2
+
+
+async def duty_once_lit(pi, channels):
+    """Return the duties, measured wholly after the outputs that are lit have become these."""
+
+    async def arrived():
+        return [channel for channel, duty in enumerate(await pi.duty()) if duty] == channels
+
+    await until(arrived)
+    return await pi.duty()
+
+
+async def test_brightness_sets_the_duty(wired, pi):
+    duties = {}
+    for brightness in (1, 64, 128, 192, 255):
+        await wired.turn_on("main_21", brightness)
+        duties[brightness] = (await duty_once_lit(pi, [21]))[21]
+        await wired.turn_off("main_21")
+        await duty_once_lit(pi, [])
+
+    assert duties[255] > 0.5
+    assert 0 < duties[1] < duties[255] / 100
+    for brightness in (64, 128, 192):
+        expected = (brightness / 255) ** GAMMA
+        assert duties[brightness] / duties[255] == pytest.approx(expected, rel=0.1)
+
+
+async def test_ganged_channels_dim_together_and_leave_other_lights_alone(wired, pi):
+    await wired.turn_on("main_31", 200)
+    alone = await duty_once_lit(pi, [31])
+
+    await wired.turn_on("main_1", 100)
+    together = await duty_once_lit(pi, [1, 2, 3, 31])
+
+    assert together[1:4] == pytest.approx([alone[31] * 0.5**GAMMA] * 3, rel=0.1)
+    assert together[31] == pytest.approx(alone[31], rel=0.1)

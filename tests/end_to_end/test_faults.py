@@ -1,0 +1,69 @@
+"""From a broken LED to a sensor, a repair and an automation."""
+
+import pytest
+
+from ledchain.simulator.board import Wire
+from ledchain.simulator.leds import Wiring
+
+pytestmark = pytest.mark.asyncio(loop_scope="session")
+
+
+async def test_an_open_led_is_reported_until_it_is_mended(wired, pi):
+    light = await wired.entity("main_21")
+    assert (await wired.entity("main_21", "problem"))["device_id"] == light["device_id"]
+    await wired.turn_on("main_21", 128)
+    raised = {
+        "type": "raised",
+        "kind": "open_or_short",
+        "bridge": wired.id,
+        "chain": "main",
+        "channel": 21,
+        "chip": 1,
+        "output": 5,
+        "name": "Shelf",
+        "entity_id": light["entity_id"],
+        "device_id": light["device_id"],
+    }
+
+    pi.board.leds.wiring[21] = Wiring.OPEN
+    await wired.expect("main_21", "problem", "on", faults={"21": "open_or_short"})
+    await wired.expect_repairs("Shelf")
+    assert await wired.events(1) == [raised]
+    for neighbour in ("main_0", "main_1", "main_31"):
+        await wired.expect(neighbour, "problem", "off")
+
+    pi.board.leds.wiring[21] = Wiring.OK
+    await wired.expect("main_21", "problem", "off", faults={})
+    await wired.expect_repairs()
+    assert await wired.events(2) == [raised, raised | {"type": "cleared"}]
+
+
+@pytest.mark.parametrize("wiring", ["open", "short"])
+async def test_the_wiring_select_breaks_and_mends_a_dark_light(simulated, wiring):
+    await simulated.select_wiring("main_0", wiring)
+    await simulated.expect("main_0", "problem", "on", faults={"0": "open_or_short"})
+    await simulated.expect_repairs("Step")
+
+    await simulated.select_wiring("main_0", "ok")
+    await simulated.expect("main_0", "problem", "off")
+    await simulated.expect_repairs()
+    assert await simulated.changes(2) == [("raised", 0), ("cleared", 0)]
+
+
+@pytest.mark.parametrize("kind", ["link", "supply"])
+async def test_trouble_with_the_chain_is_not_blamed_on_a_light(wired, pi, kind):
+    await wired.turn_on("main_0", 255)
+    supply = pi.board.leds.supply
+
+    if kind == "link":
+        pi.board.cut.add(Wire.SDO)
+    else:
+        pi.board.leds.supply = 0
+    await wired.expect_repairs("Hall main")
+    await wired.expect("main_0", "problem", "off")
+
+    pi.board.cut.clear()
+    pi.board.leds.supply = supply
+    await wired.expect_repairs()
+    events = [(event["type"], event["kind"]) for event in await wired.events(2)]
+    assert events == [("raised", kind), ("cleared", kind)]
