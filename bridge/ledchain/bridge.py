@@ -1,8 +1,6 @@
 """Starts the parts of a bridge, and stops them all when one ends."""
 
-import asyncio
 import logging
-from collections.abc import Coroutine
 from contextlib import AsyncExitStack
 from typing import Any
 
@@ -19,6 +17,7 @@ from .mqtt.topics import Topics
 from .refresh.process import Refresher, refresher
 from .router import Router
 from .store import Store
+from .tasks import until_one_ends
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -39,10 +38,11 @@ async def run_bridge(config: Config) -> None:
 
         remember_id(config.state_dir, config.id)
         saved = store.load()
-        chains = [Chain(context, config.scan, saved) for context in contexts]
         for topic, payload in announcements(config, topics):
             outbox.retain(topic, payload)
-        await _until_one_ends(
+        # After `info`, or the fault of a light that has left would seem to have been mended.
+        chains = [Chain(context, config.scan, saved) for context in contexts]
+        await until_one_ends(
             *(context.refresher.ended() for context in contexts),
             *(chain.run() for chain in chains),
             store.run(lambda: _snapshot(chains)),
@@ -66,15 +66,3 @@ def _snapshot(chains: list[Chain]) -> dict[str, Any]:
         "lights": {light_id: state._asdict() for light_id, state in states},
         "chains": {chain.config.id: chain.snapshot() for chain in chains},
     }
-
-
-async def _until_one_ends(*jobs: Coroutine[Any, Any, None]) -> None:
-    tasks = [asyncio.create_task(job) for job in jobs]
-    try:
-        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
-    finally:
-        for task in tasks:
-            task.cancel()
-        await asyncio.gather(*tasks, return_exceptions=True)
-    for task in done:
-        task.result()

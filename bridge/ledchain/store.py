@@ -18,13 +18,14 @@ VERSION = 1
 _BATCHING_TIME = 1
 _RETRY_TIME = 30
 
+_ANY_KEY = vol.Optional(str)
 _BYTE = vol.All(int, vol.Range(0, 255))
 _FORMAT = vol.Schema(
     {
         "version": VERSION,
-        "lights": {str: {"on": bool, "brightness": vol.All(_BYTE, vol.Range(min=1))}},
+        "lights": {_ANY_KEY: {"on": bool, "brightness": vol.All(_BYTE, vol.Range(min=1))}},
         "chains": {
-            str: {
+            _ANY_KEY: {
                 "monitored": [int],
                 "report": {
                     "link": vol.Any(None, str),
@@ -32,10 +33,10 @@ _FORMAT = vol.Schema(
                     "detects": bool,
                     "supply": str,
                     "failed_chips": [int],
-                    "faults": {str: {"kind": str, "since": str, "intermittent": bool}},
+                    "faults": {_ANY_KEY: {"kind": str, "since": str, "intermittent": bool}},
                     "untested": [int],
                 },
-                "wiring": {str: vol.Coerce(Wiring)},
+                "wiring": {_ANY_KEY: vol.Coerce(Wiring)},
             }
         },
     },

@@ -11,6 +11,7 @@ from typing import NoReturn
 import aiomqtt
 
 from ..config.model import MqttConfig
+from ..tasks import until_one_ends
 from .client import ANSWER_TIME, BrokerError, connect
 from .outbox import Outbox
 from .topics import Topics
@@ -19,6 +20,10 @@ _LOGGER = logging.getLogger(__name__)
 _FIRST_DELAY = 0.25
 _LONGEST_DELAY = 20
 _CLAIM_TIME = 1.5
+
+
+async def _disconnection(client: aiomqtt.Client) -> None:
+    await anext(client.messages)
 
 
 class Presence:
@@ -74,12 +79,9 @@ class Presence:
             self._outbox.retain(status, "online")
             self._outbox.resend(last=status)
             try:
-                async with asyncio.TaskGroup() as group:
-                    group.create_task(self._publish(client))
-                    group.create_task(self._defend_id(client))
-                    await anext(client.messages)
-            except ExceptionGroup as failure:
-                raise failure.exceptions[0] from None
+                await until_one_ends(
+                    self._publish(client), self._defend_id(client), _disconnection(client)
+                )
             finally:
                 # A clean disconnection cancels the will.
                 with suppress(aiomqtt.MqttError, TimeoutError):
