@@ -1,12 +1,14 @@
 """One connection to the broker."""
 
 import asyncio
+import errno
 import logging
 import math
 import socket
 import ssl
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
+from typing import Any
 
 import aiomqtt
 
@@ -62,6 +64,7 @@ async def connect(
         def put_nowait(self, item: aiomqtt.Message) -> None:
             on_message(item)
 
+    asyncio.get_running_loop().set_exception_handler(_unless_socket_closed)
     client = aiomqtt.Client(
         config.host,
         config.port,
@@ -89,6 +92,13 @@ async def connect(
         with suppress(aiomqtt.MqttError, TimeoutError):
             async with asyncio.timeout(0.5):
                 await client.__aexit__(None, None, None)
+
+
+def _unless_socket_closed(loop: asyncio.AbstractEventLoop, context: dict[str, Any]) -> None:
+    """Keep quiet when aiomqtt asks to write on a socket that the broker has just closed."""
+    closed = getattr(context.get("exception"), "errno", None) == errno.EBADF
+    if not (closed and "add_writer" in context["message"]):
+        loop.default_exception_handler(context)
 
 
 def _explain(error: Exception) -> str:

@@ -1,0 +1,64 @@
+"""A driver in this process, on modelled chips and a modelled clock."""
+
+import sys
+from array import array
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+from unittest.mock import patch
+
+from ledchain import wire
+from ledchain.dimming.frames import build_frame
+from ledchain.dimming.planner import plan
+from ledchain.drivers.base import Driver
+from ledchain.drivers.gpio import GpioDriver
+from ledchain.hardware import Hardware
+from ledchain.simulator.board import Board
+
+from .gpio_stand_in.RPi.model import Gpio
+from .header import Header
+
+
+class Bench:
+    """Shows codes as a refresh process does, and measures the outputs."""
+
+    def __init__(self, hardware: Hardware, driver: Driver, board: Board, clock: Any) -> None:
+        self.hardware = hardware
+        self.driver = driver
+        self.board = board
+        self.clock = clock
+        """Whatever keeps the modelled time in its attribute `now`."""
+        driver.run(wire.reset())
+        self.plan = plan(hardware.chip, hardware.channels, driver.timing)
+        self.period = 0
+        """Nanoseconds that the last measured frame took."""
+
+    async def run(self, steps: list[wire.Step]) -> bytes:
+        """Play steps for a scanner."""
+        return self.driver.run(steps)
+
+    def duty(self, codes: Sequence[int]) -> list[float]:
+        """Return the fraction of the time that each output is lit. Missing codes are 0."""
+        channels = range(self.hardware.channels)
+        frame = build_frame(array("H", [*codes, *[0] * (len(channels) - len(codes))]), self.plan)
+        self.board.take_meter(start := self.clock.now)
+        self.driver.run(frame.steps)
+        if not frame.repeats:
+            return [float(self.board.outputs >> channel & 1) for channel in channels]
+        self.period = self.clock.now - start
+        meter = self.board.take_meter(self.clock.now)
+        return [meter.on_time(channel) / self.period for channel in channels]
+
+
+@contextmanager
+def gpio_bench(hardware: Hardware, board: Board) -> Iterator[tuple[Bench, Gpio]]:
+    """Open the gpio driver on the stand-in for RPi.GPIO."""
+    header = Header(board, hardware.pins)
+
+    def reach(waited: int, method: str, *arguments: Any) -> Any:
+        header.now += waited
+        return getattr(header, method)(*arguments)
+
+    gpio = Gpio(reach)
+    with patch.dict(sys.modules, {"RPi.GPIO": gpio}), patch("ledchain.drivers.gpio.time", gpio):
+        yield Bench(hardware, GpioDriver(hardware), board, header), gpio

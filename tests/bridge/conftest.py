@@ -1,0 +1,48 @@
+import asyncio
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from harness.bridge import Bridge
+from harness.mosquitto import Mosquitto
+from harness.pi import Pi
+from harness.watcher import Watcher
+
+settings.register_profile(
+    "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+async def broker(tmp_path):
+    async with Mosquitto(tmp_path / "broker") as broker:
+        yield broker
+
+
+@pytest.fixture
+async def mqtt(broker):
+    async with Watcher(broker.port) as watcher:
+        yield watcher
+
+
+@pytest.fixture
+def pi():
+    with Pi(chips=2) as pi:
+        yield pi
+
+
+@pytest.fixture
+async def bridge(tmp_path, broker, pi):
+    """A bridge on the stand-in Pi, not yet started."""
+    config = {"id": "hall", "chains": [{"chip": "STP16DPS05", "chips": 2, "driver": "gpio"}]}
+    bridge = Bridge(tmp_path / "bridge", broker.port, config, pi.environment)
+    yield bridge
+    await bridge.stop()
+    assert "Traceback" not in bridge.log
+
+
+@pytest.fixture
+async def no_leaked_tasks():
+    yield
+    assert asyncio.all_tasks() == {asyncio.current_task()}

@@ -1,0 +1,65 @@
+"""A monitor on modelled chips, with a clock that the test moves."""
+
+from datetime import datetime, timedelta
+
+from ledchain import wire
+from ledchain.chips import CHIPS
+from ledchain.config.model import ScanConfig
+from ledchain.drivers.simulated import SimulatedDriver
+from ledchain.faults.findings import Findings, Moment
+from ledchain.faults.monitor import Monitor
+from ledchain.faults.scanner import Scanner
+from ledchain.hardware import Hardware
+from ledchain.simulator.board import Board, FirstBit
+
+CHIP = CHIPS["STP16DPS05"]
+
+
+class Rig:
+    def __init__(
+        self, chips=2, *, fitted=None, monitored=None, group=2048, first_bit=FirstBit.AT_NEXT_CLOCK
+    ):
+        self.board = Board(CHIP, fitted or chips, first_bit)
+        self.wiring = self.board.leds.wiring
+        self.driver = SimulatedDriver(Hardware(CHIP, chips), self.board)
+        self.driver.run(wire.reset())
+        self._channels = 16 * max(chips, fitted or 0)
+        self.lit = set()
+        self.seconds = 0.0
+        self.midnight = datetime(2026, 6, 1).astimezone()
+        self.noise = lambda bits: bits
+        self.reports = []
+        self.scanner = Scanner(self._run, chips, group)
+        self.findings = Findings(chips, set(range(16 * chips) if monitored is None else monitored))
+        self.monitor = Monitor(
+            self.scanner,
+            self.findings,
+            ScanConfig(),
+            lambda: self.lit,
+            lambda: self.reports.append(self.findings.report()),
+            self.now,
+        )
+
+    async def _run(self, steps):
+        samples = self.driver.run(steps)
+        self.driver.run(wire.hold(bytes(self._channels)))
+        return self.noise(samples)
+
+    def now(self):
+        return Moment(self.midnight + timedelta(seconds=self.seconds), self.seconds)
+
+    async def after(self, seconds):
+        """Let time pass, and return the report."""
+        self.seconds += seconds
+        await self.monitor.scan_if_due()
+        assert self.board.violations == []
+        assert not self.board.detecting
+        return self.findings.report()
+
+    async def full_scan(self):
+        self.monitor.request(None)
+        return await self.after(0)
+
+    def flashed(self):
+        """Return the channels that were lit since the last call."""
+        return self.board.take_meter(self.driver.now).lit()

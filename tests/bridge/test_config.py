@@ -1,0 +1,221 @@
+import codecs
+from pathlib import Path
+
+import pytest
+
+from ledchain import electrical
+from ledchain.cli import main
+from ledchain.config.loader import load_config
+from ledchain.errors import ConfigError
+from ledchain.identity import remember_id
+
+CHAIN = "chains:\n  - chip: STP16DPS05\n    chips: 1\n"
+EXAMPLES = sorted(Path(__file__).parents[2].glob("examples/*.yaml"))
+
+
+@pytest.fixture
+def load(tmp_path):
+    def load(content):
+        path = tmp_path / "config.yaml"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return load_config(path)
+
+    return load
+
+
+def test_only_chip_and_chips_are_required(load):
+    config = load("id: my_hall\n" + CHAIN)
+    [chain] = config.chains
+    assert (config.mqtt.host, config.mqtt.port, config.scan.full_at) == ("localhost", 1883, (12, 0))
+    assert chain.hardware.pins.in_use() == {"sdi": 10, "clk": 11, "sdo": 9, "le": 5, "oe": 6}
+    assert len(chain.lights) == 16
+    assert (chain.lights[3].id, chain.lights[3].name) == ("main_3", "My hall main 3")
+
+
+def test_named_ganged_and_unused_channels(load):
+    [chain] = load(f"""{CHAIN}    gamma: 1
+    unused: [5, 7-15]
+    lights:
+      - {{name: Landing, channels: [3, 1-2], area: Hall, gamma: 2}}
+      - {{name: Niche, id: niche, channel: 4, monitor: no}}
+""").chains
+    assert [(light.id, light.channels, light.gamma) for light in chain.lights] == [
+        ("main_0", (0,), 1),
+        ("main_1", (3, 1, 2), 2),
+        ("niche", (4,), 1),
+        ("main_6", (6,), 1),
+    ]
+    assert electrical.monitored_channels(chain) == {0, 1, 2, 3, 6}
+
+
+@pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.name)
+def test_the_examples_are_valid(load, path, tmp_path):
+    (tmp_path / "secrets.yaml").write_text("mqtt: example")
+    assert load(path.read_bytes()).chains
+
+
+@pytest.mark.parametrize(
+    ("typed", "name"),
+    [
+        ("stp16dpp05", "STP16DPP05"),
+        ("STP16DPPS05PTR", "STP16DPPS05"),
+        ("Stp16dps05xttr", "STP16DPS05"),
+        ("STAP16DPS05XTTR", "STAP16DPS05"),
+    ],
+)
+def test_chips_go_by_name_or_order_code(load, typed, name):
+    assert load(CHAIN.replace("STP16DPS05", typed)).chains[0].hardware.chip.name == name
+
+
+@pytest.mark.parametrize(
+    ("typed", "ohms"), [("976", 976), ("1k", 1000), ("4k7", 4700), ("1.5 kΩ", 1500)]
+)
+def test_resistors(load, typed, ohms):
+    assert load(f"{CHAIN}    r_ext: {typed}").chains[0].r_ext == ohms
+
+
+def test_values_are_the_words_and_digits_that_were_typed(load):
+    config = load(f"""name: On
+mqtt: {{username: null, password: 012345}}
+scan: {{full_at: 12:30, interval: 5min}}
+{CHAIN}    restore: off
+    lights: [{{name: 12, channel: 010}}, {{name: "Küche/Bar #2", channel: 0}}]
+""")
+    assert (config.name, config.mqtt.username, config.mqtt.password) == ("On", "null", "012345")
+    assert (config.scan.full_at, config.scan.interval) == ((12, 30), 300)
+    lights = config.chains[0].lights
+    assert (lights[10].name, lights[10].restore, lights[0].name) == ("12", "off", "Küche/Bar #2")
+
+
+@pytest.mark.parametrize(
+    "save",
+    [
+        lambda text: codecs.BOM_UTF8 + text.encode(),
+        lambda text: text.replace("\n", "\r\n").encode(),
+        lambda text: text.encode("utf-16"),
+        lambda text: codecs.BOM_UTF16_BE + text.encode("utf-16-be"),
+        lambda text: text.encode("utf-16-le"),
+        lambda text: text.encode("windows-1252"),
+        lambda text: f"---\n{text}---\n".encode(),
+    ],
+)
+def test_a_file_means_the_same_however_it_was_saved(load, save):
+    text = "name: Küche €\n" + CHAIN
+    assert load(save(text)) == load(text)
+
+
+def test_anchors_and_merges(load):
+    config = load("""chains:
+  - &first {id: a, chip: STP16DPS05, chips: 3, driver: simulated}
+  - {<<: *first, id: b}
+""")
+    assert [(chain.id, chain.hardware.chips) for chain in config.chains] == [("a", 3), ("b", 3)]
+
+
+def test_secrets_come_from_a_file_or_the_environment(load, tmp_path, monkeypatch):
+    (tmp_path / "secrets.yaml").write_text("mqtt: 007\n")
+    monkeypatch.setenv("LOGIN", "someone")
+    config = load("mqtt: {username: !env_var LOGIN, password: !secret mqtt}\n" + CHAIN)
+    assert (config.mqtt.username, config.mqtt.password) == ("someone", "007")
+    assert "007" not in repr(config.mqtt)
+
+
+@pytest.mark.parametrize(
+    "password",
+    ["*hunter2", "!hunter2", "&hunter2 ", "@hunter2", "a,hunter2", "[hunter2]", '"hunter2'],
+)
+def test_a_mistake_in_a_password_does_not_show_it(load, password):
+    with pytest.raises(ConfigError, match=r"config.yaml:1: ") as error:
+        load(f"mqtt: {{username: me, password: {password}}}\n{CHAIN}")
+    assert "hunter" not in str(error.value)
+
+
+def chains(count, chips):
+    each = "  - {{id: c{}, chip: STP16DPS05, chips: {}, driver: simulated}}\n"
+    return "chains:\n" + "".join(each.format(n, chips) for n in range(count))
+
+
+MISTAKES = [
+    (CHAIN + "    gama: 2", 4, "unknown key `gama`; did you mean `gamma`?"),
+    (CHAIN + "    chips: 2", 4, "`chips` is already set on line 3"),
+    ("mqtt:\n  pasword: x\n" + CHAIN, 2, "did you mean `password`?"),
+    (CHAIN.replace("DPS05", "DSP05"), 2, "did you mean `STP16DP"),
+    (CHAIN + "    driver: simulate", 4, "did you mean `simulated`?"),
+    ("chains:\n  - chips: 1", 2, "chip: missing; add"),
+    ("", 1, "chains: missing"),
+    ("chains:\n  chip: STP16DPS05", 1, "start each chain with `- `"),
+    ("just words", 1, "`key: value`"),
+    ("id: My Hall\n" + CHAIN, 1, "try `my_hall`"),
+    ("name: 'open\n" + CHAIN, 1, "not valid YAML"),
+    (CHAIN + "\tgamma: 2", 4, "indented with a tab"),
+    (CHAIN + "\xa0\xa0\xa0\xa0gamma: 2", 4, "no-break space"),
+    (CHAIN + "    led_supply: 3,3", 4, "with a point"),
+    (CHAIN + "    gamma: nan", 4, "expected a number"),
+    (CHAIN + "    max_current: 600", 4, "needs `r_ext`"),
+    (CHAIN + "    unused: 8-16", 4, "past this chain's last, 15"),
+    (CHAIN + "    unused: 0-999999999", 4, "expected channels from 0"),
+    (CHAIN + "    pins: {le: 10}", 4, "GPIO 10 is already taken by `sdi`"),
+    (CHAIN + "    unused: 1\n    lights:\n      - {channel: 1}", 6, "taken by `unused`"),
+    (CHAIN + "    lights:\n      - {name: A, channel: 1}\n      - {channels: 0-2}", 6, '"A"'),
+    (CHAIN + "    lights:\n      - {name: A}", 5, "exactly one of"),
+    (CHAIN + "    lights:\n      - {channel: 1, id: main_2}", 2, "the id main_2 is already"),
+    (CHAIN + "    lights:\n      - {channel: 1, led_forward: [2, 3]}", 5, "one voltage"),
+    (CHAIN + CHAIN[8:], 2, "each needs an `id`"),
+    (chains(2, 1).replace("simulated", "gpio"), 3, "GPIO 10 is already taken"),
+    ("mqtt: {host: 'mqtt://hub'}\n" + CHAIN, 1, "without `mqtt://`"),
+    ("mqtt: {password: x}\n" + CHAIN, 1, "needs a `username`"),
+    ("name: !secret x\n" + CHAIN, 1, "secrets.yaml: cannot be read"),
+    ("name: !env_var NOT_SET_AT_ALL\n" + CHAIN, 1, "NOT_SET_AT_ALL is not set"),
+    (chains(1, 129), 2, "from 1 to 128"),
+    (chains(9, 1), 1, "1 to 8 chains"),
+    (chains(3, 100), 1, "at most 256 chips"),
+    ("a: " + "[" * 50, 1, "nested too deeply"),
+    ("a: &a [*a]", 1, "no anchor"),
+    (
+        "a: [&a0 x, " + ", ".join(f"&a{n + 1} [*a{n}, *a{n}]" for n in range(60)) + "]",
+        1,
+        "1 MiB once aliases are expanded",
+    ),
+]
+
+
+@pytest.mark.parametrize(("text", "line", "advice"), MISTAKES, ids=[row[2] for row in MISTAKES])
+def test_a_mistake_gets_file_line_advice_and_status_2(tmp_path, capsys, text, line, advice):
+    path = tmp_path / "config.yaml"
+    path.write_text(text)
+    assert main(["blank", "--config", str(path)]) == 2
+    message = capsys.readouterr().err
+    assert message.startswith(f"{path}:{line}: ")
+    assert advice in message
+
+
+def test_a_file_that_is_missing_or_endless_is_refused(tmp_path):
+    with pytest.raises(ConfigError, match="No such file"):
+        load_config(tmp_path / "config.yaml")
+    with pytest.raises(ConfigError, match="1 MiB"):
+        load_config(Path("/dev/zero"))
+
+
+def test_the_id_comes_from_the_host_name_and_is_then_remembered(load, monkeypatch):
+    text = "state_dir: state\n" + CHAIN
+    monkeypatch.setattr("socket.gethostname", lambda: "Stairs-Pi.local")
+    first = load(text)
+    remember_id(first.state_dir, first.id)
+    monkeypatch.setattr("socket.gethostname", lambda: "renamed")
+    assert first.id == load(text).id == "stairs_pi"
+
+
+def test_leds_that_would_read_as_shorted_are_not_monitored(load):
+    [chain] = load(f"""{CHAIN}    led_supply: 5.3
+    led_forward: 3.1
+    lights: [{{channels: 4-6, led_forward: [2.0, 3.0, 3.1]}}]
+""").chains
+    assert electrical.monitored_channels(chain) == set(range(16)) - {4, 5}
+    [warning] = electrical.warnings(chain)
+    assert "channels 4-5 are not monitored" in warning
+    assert "4.2 V" in warning
+
+
+def test_max_current_sets_the_size_of_a_scans_groups(load):
+    [chain] = load(CHAIN + "    r_ext: 976\n    max_current: 100").chains
+    assert electrical.scan_group_size(chain) == 5
