@@ -12,24 +12,25 @@ from ledchain.dimming.frames import build_frame
 from ledchain.dimming.planner import plan
 from ledchain.drivers.base import Driver
 from ledchain.drivers.gpio import GpioDriver
+from ledchain.drivers.pio.driver import PioDriver
 from ledchain.hardware import Hardware
 from ledchain.simulator.board import Board
 
 from .gpio_stand_in.RPi.model import Gpio
 from .header import Header
+from .rp1.kernel import Kernel
 
 
 class Bench:
     """Shows codes as a refresh process does, and measures the outputs."""
 
-    def __init__(self, hardware: Hardware, driver: Driver, board: Board, clock: Any) -> None:
+    def __init__(self, hardware: Hardware, driver: Driver, header: Header) -> None:
         self.hardware = hardware
         self.driver = driver
-        self.board = board
-        self.clock = clock
-        """Whatever keeps the modelled time in its attribute `now`."""
+        self.header = header
+        self.board = header.board
         driver.run(wire.reset())
-        self.plan = plan(hardware.chip, hardware.channels, driver.timing)
+        self.plan = plan(hardware, driver.timing)
         self.period = 0
         """Nanoseconds that the last measured frame took."""
 
@@ -41,12 +42,13 @@ class Bench:
         """Return the fraction of the time that each output is lit. Missing codes are 0."""
         channels = range(self.hardware.channels)
         frame = build_frame(array("H", [*codes, *[0] * (len(channels) - len(codes))]), self.plan)
-        self.board.take_meter(start := self.clock.now)
+        self.board.take_meter(self.header.now)
+        start = self.header.busy
         self.driver.run(frame.steps)
         if not frame.repeats:
             return [float(self.board.outputs >> channel & 1) for channel in channels]
-        self.period = self.clock.now - start
-        meter = self.board.take_meter(self.clock.now)
+        self.period = self.header.busy - start
+        meter = self.board.take_meter(self.header.now)
         return [meter.on_time(channel) / self.period for channel in channels]
 
 
@@ -61,4 +63,10 @@ def gpio_bench(hardware: Hardware, board: Board) -> Iterator[tuple[Bench, Gpio]]
 
     gpio = Gpio(reach)
     with patch.dict(sys.modules, {"RPi.GPIO": gpio}), patch("ledchain.drivers.gpio.time", gpio):
-        yield Bench(hardware, GpioDriver(hardware), board, header), gpio
+        yield Bench(hardware, GpioDriver(hardware), header), gpio
+
+
+def pio_bench(hardware: Hardware, board: Board, kernel: Kernel) -> Bench:
+    """Open the pio driver on an installed stand-in for /dev/pio0."""
+    header = kernel.connect(board, hardware.pins)
+    return Bench(hardware, PioDriver(hardware), header)

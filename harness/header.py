@@ -7,6 +7,8 @@ from ledchain.simulator.board import Board, Wire
 
 from .gpio_stand_in.RPi.costs import CALL_TIME, WRITE_TIME
 
+PROBE_PIN = 13
+
 
 class Header:
     """Keeps the modelled time, in nanoseconds."""
@@ -14,10 +16,27 @@ class Header:
     def __init__(self, board: Board, pins: Pins | None = None) -> None:
         self.board = board
         self.now = 0
+        self.idle = 0
         self.calls = 0
         self.claimed: list[tuple[int, int | None]] = []
         """Each pin that was set up, in order, with its initial level."""
-        self._wires = {pin: Wire(name) for name, pin in (pins or Pins()).in_use().items()}
+        self._names = {pin: name for name, pin in (pins or Pins(probe=PROBE_PIN)).in_use().items()}
+
+    @property
+    def busy(self) -> int:
+        """Return the time so far, less what a state machine spent waiting for words."""
+        return self.now - self.idle
+
+    def drive(self, pin: int, level: int) -> None:
+        """Set a pin now, at no cost."""
+        if (name := self._names.get(pin)) == "probe":
+            self.board.leds.lowered = bool(level)
+        elif name:
+            self.board.drive(Wire(name), level, self.now)
+
+    def sense(self, pin: int) -> int:
+        """Read a pin now, at no cost."""
+        return self.board.sdo(self.now) if self._names.get(pin) == "sdo" else 0
 
     def setup(self, pin: int, initial: int | None) -> None:
         """Make a pin an output with an initial level, or an input."""
@@ -31,11 +50,10 @@ class Header:
         self.now += CALL_TIME
         for pin, level in zip(pins, levels, strict=True):
             self.now += WRITE_TIME
-            if pin in self._wires:
-                self.board.drive(self._wires[pin], level, self.now)
+            self.drive(pin, level)
 
     def input(self, pin: int) -> int:
         """Read a pin."""
         self.calls += 1
         self.now += CALL_TIME
-        return self.board.sdo(self.now) if self._wires.get(pin) is Wire.SDO else 0
+        return self.sense(pin)

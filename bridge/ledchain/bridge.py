@@ -20,6 +20,7 @@ from .store import Store
 from .tasks import until_one_ends
 
 _LOGGER = logging.getLogger(__name__)
+_FULL_DEPTH = 8
 
 
 async def run_bridge(config: Config) -> None:
@@ -32,7 +33,9 @@ async def run_bridge(config: Config) -> None:
     async with AsyncExitStack() as stack:
         contexts = []
         for chain in config.chains:
-            process = await stack.enter_async_context(refresher(chain.id, chain.hardware))
+            process = await stack.enter_async_context(
+                refresher(chain.id, chain.hardware, len(config.chains))
+            )
             _introduce(chain, process)
             contexts.append(Context(chain, process, topics, outbox, store.changed))
 
@@ -51,11 +54,17 @@ async def run_bridge(config: Config) -> None:
 
 
 def _introduce(chain: ChainConfig, process: Refresher) -> None:
-    driver, plan = process.ready.driver, process.ready.plan
+    ready, hardware = process.ready, chain.hardware
     _LOGGER.info(
-        "Chain %s: %d x %s on the %s driver, %d bits at %.0f Hz",
-        *(chain.id, chain.hardware.chips, chain.hardware.chip.name, driver, plan.depth, plan.rate),
+        "Chain %s: %d x %s on the %s driver, %d bits at %.0f Hz, %.0f %% duty, %s",
+        *(chain.id, hardware.chips, hardware.chip.name, ready.driver),
+        *(ready.plan.depth, ready.plan.rate, 100 * ready.plan.duty, ready.priority),
     )
+    if ready.plan.depth < _FULL_DEPTH:
+        _LOGGER.warning(
+            "Chain %s: dimming is coarse. Lower `refresh_rate`, raise `clock_speed`, or split it",
+            chain.id,
+        )
     for warning in electrical.warnings(chain):
         _LOGGER.warning("Chain %s: %s", chain.id, warning)
 

@@ -14,6 +14,8 @@ class Pins:
     sdo: int | None = 9
     le: int = 5
     oe: int = 6
+    probe: int | None = None
+    """High lowers the LED supply."""
 
     def in_use(self) -> dict[str, int]:
         """Return the connected pins by name."""
@@ -28,6 +30,8 @@ class Hardware:
     chips: int
     driver: str = "auto"
     pins: Pins = Pins()
+    clock_speed: float = 10e6
+    refresh_rate: float | None = None
     led_supply: float | None = None
     led_forward: dict[int, float] = field(default_factory=dict)
     """Volts across each channel's LEDs, where known."""

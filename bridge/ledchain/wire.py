@@ -27,6 +27,8 @@ DARK = Step()
 LATCH = Step(latch=True, duration=2_000)
 """Long enough for a sleeping chip to wake, or it would lose the start of the next pulse."""
 
+_SHORT = 200
+"""Twice the shortest OE pulse that the chips allow."""
 _LONGEST_CHAIN = MAX_CHIPS * OUTPUTS
 # One clock more, because a chip with a test result pending spends the first on loading it.
 _FLUSH = Step(bytes(_LONGEST_CHAIN + 1))
@@ -34,7 +36,7 @@ _FLUSH = Step(bytes(_LONGEST_CHAIN + 1))
 
 def _mode_switch(*, enter: bool) -> list[Step]:
     """Return five clocks with OE low on the second. LE high on the fourth enters detection."""
-    clock = Step(b"\0", duration=200)
+    clock = Step(b"\0", duration=_SHORT)
     return [clock, clock._replace(lit=True), clock, clock._replace(latch=enter), clock]
 
 
@@ -59,7 +61,7 @@ def reset() -> list[Step]:
 
 def hold(bits: bytes) -> list[Step]:
     """Show one pattern until further notice."""
-    return [Step(bits), LATCH, Step(lit=any(bits))]
+    return [Step(bits), LATCH, Step(lit=any(bits), duration=_SHORT)]
 
 
 def echo(marker: bytes, channels: int | None) -> list[Step]:
@@ -88,7 +90,7 @@ def detect(tested: bytes, marker: bytes, *, decoy: bool) -> list[Step]:
         Step(filler * 2, lit=True),
         Step(lit=True, duration=10_000),
         Step(filler, lit=True),
-        Step(duration=200),
+        Step(duration=_SHORT),
         *echo(marker, len(tested)),
         *_mode_switch(enter=False),
     ]

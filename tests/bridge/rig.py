@@ -8,8 +8,9 @@ from ledchain.config.model import ScanConfig
 from ledchain.drivers.simulated import SimulatedDriver
 from ledchain.faults.findings import Findings, Moment
 from ledchain.faults.monitor import Monitor
+from ledchain.faults.probe import Probe
 from ledchain.faults.scanner import Scanner
-from ledchain.hardware import Hardware
+from ledchain.hardware import Hardware, Pins
 from ledchain.simulator.board import Board, FirstBit
 
 CHIP = CHIPS["STP16DPS05"]
@@ -17,11 +18,20 @@ CHIP = CHIPS["STP16DPS05"]
 
 class Rig:
     def __init__(
-        self, chips=2, *, fitted=None, monitored=None, group=2048, first_bit=FirstBit.AT_NEXT_CLOCK
+        self,
+        chips=2,
+        *,
+        fitted=None,
+        monitored=None,
+        group=2048,
+        first_bit=FirstBit.AT_NEXT_CLOCK,
+        probe=False,
     ):
         self.board = Board(CHIP, fitted or chips, first_bit)
         self.wiring = self.board.leds.wiring
-        self.driver = SimulatedDriver(Hardware(CHIP, chips), self.board)
+        hardware = Hardware(CHIP, chips, pins=Pins(probe=13), led_forward=self.board.leds.forward)
+        self.driver = SimulatedDriver(hardware, self.board)
+        self.probes = 0
         self.driver.run(wire.reset())
         self._channels = 16 * max(chips, fitted or 0)
         self.lit = set()
@@ -37,6 +47,7 @@ class Rig:
             ScanConfig(),
             lambda: self.lit,
             lambda: self.reports.append(self.findings.report()),
+            Probe(hardware, self.scanner, self._lower_supply) if probe else None,
             self.now,
         )
 
@@ -44,6 +55,10 @@ class Rig:
         samples = self.driver.run(steps)
         self.driver.run(wire.hold(bytes(self._channels)))
         return self.noise(samples)
+
+    async def _lower_supply(self, lowered):
+        self.probes += lowered
+        self.driver.lower_supply(lowered)
 
     def now(self):
         return Moment(self.midnight + timedelta(seconds=self.seconds), self.seconds)

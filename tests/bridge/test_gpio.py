@@ -17,7 +17,7 @@ from ledchain.faults.scanner import Scanner
 from ledchain.hardware import Hardware, Pins
 from ledchain.lights.stage import Stage
 from ledchain.lights.state import State
-from ledchain.simulator.board import Board, FirstBit
+from ledchain.simulator.board import Board, FirstBit, Wire
 from ledchain.simulator.leds import Wiring
 
 
@@ -36,7 +36,7 @@ def open_bench():
 
 def test_oe_is_high_before_any_other_pin_is_touched(open_bench):
     bench, _ = open_bench(1, pins=Pins(sdi=2, clk=3, sdo=4, le=27, oe=17))
-    assert bench.clock.claimed[0] == (17, 1)
+    assert bench.header.claimed[0] == (17, 1)
     assert bench.board.meter.lit() == set()
 
 
@@ -81,9 +81,9 @@ def test_oe_is_held_only_where_the_schedule_is_nearly_as_bright(open_bench):
 
 def test_a_frame_takes_one_call_a_step_and_sleeps_through_long_planes(open_bench):
     bench, gpio = open_bench(4)
-    calls = bench.clock.calls
+    calls = bench.header.calls
     bench.duty([5])
-    assert bench.clock.calls - calls == 1 + 3 * len(bench.plan.slots)
+    assert bench.header.calls - calls == 1 + 3 * len(bench.plan.slots)
     assert gpio.slept > bench.period / 2
 
 
@@ -108,3 +108,17 @@ def test_rpi_gpios_complaints_get_their_cure(complaint, cure):
     gpio = Mock(**{"setup.side_effect": RuntimeError(complaint)})
     with patch.dict(sys.modules, {"RPi.GPIO": gpio}), pytest.raises(DriverError, match=cure):
         GpioDriver(Hardware(CHIPS["STP16DPS05"], 1))
+
+
+def test_clock_speed_slows_the_clock(open_bench):
+    bench, _ = open_bench(1, clock_speed=1e6)
+    bench.board.trace = []
+    assert bench.duty([0, 7])[:2] == [0, pytest.approx(7 / bench.plan.top_code, rel=0.1)]
+    rises = [time for time, pin, level in bench.board.trace if pin is Wire.CLK and level]
+    assert 1000 <= min(later - earlier for earlier, later in itertools.pairwise(rises)) < 1200
+
+
+def test_its_load_is_the_time_that_it_does_not_sleep(open_bench):
+    bench, gpio = open_bench(4)
+    bench.duty([5])
+    assert 0 <= bench.driver.load(bench.plan) - (1 - gpio.slept / bench.period) < 0.2

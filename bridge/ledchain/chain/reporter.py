@@ -8,6 +8,7 @@ from .. import electrical
 from ..config.model import ScanConfig
 from ..faults.findings import Findings
 from ..faults.monitor import Monitor
+from ..faults.probe import Probe
 from ..faults.scanner import Scanner
 from ..faults.wording import problems
 from .context import Context
@@ -32,7 +33,10 @@ class Reporter:
         self._problems: list[str] = []
         self._findings = Findings(chips, electrical.monitored_channels(config))
         scanner = Scanner(context.refresher.run, chips, electrical.scan_group_size(config))
-        self.monitor = Monitor(scanner, self._findings, scan, lit, self._publish)
+        probe = None
+        if config.hardware.pins.probe is not None:
+            probe = Probe(config.hardware, scanner, context.refresher.lower_supply)
+        self.monitor = Monitor(scanner, self._findings, scan, lit, self._publish, probe)
         if saved and self._can_scan:
             self._findings.restore(saved["report"], set(saved["monitored"]))
         self._publish()
@@ -47,7 +51,7 @@ class Reporter:
 
     def snapshot(self) -> dict[str, Any]:
         """Return what to remember. It leaves out the time, so a quiet scan costs no write."""
-        return {"monitored": sorted(self._findings.monitored), "report": self._findings.report()}
+        return {"monitored": sorted(self._findings.monitored), "report": self._settled}
 
     async def run(self) -> None:
         """Scan whenever it is due."""
@@ -56,7 +60,9 @@ class Reporter:
 
     def _publish(self) -> None:
         context = self._context
-        report = self._findings.report() | {
+        # Between two of these the findings may hold a fault that is still being probed.
+        self._settled = self._findings.report()
+        report = self._settled | {
             "scanned_at": self.monitor.scanned_at,
             "request": self.monitor.last_request,
         }

@@ -4,7 +4,7 @@ import sys
 from argparse import Namespace
 
 from ..config.loader import load_config
-from ..errors import DriverError
+from ..errors import LedchainError
 from ..refresh.process import blank
 
 
@@ -15,7 +15,7 @@ async def main(arguments: Namespace) -> int:
         try:
             await blank(chain.id, chain.hardware)
             print(f"Chain {chain.id} is dark.")
-        except DriverError as error:
+        except LedchainError as error:
             print(error, file=sys.stderr)
             status = error.exit_status
     return status

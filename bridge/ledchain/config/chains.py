@@ -48,6 +48,8 @@ class _ChainBuilder:
         raw, where = self._raw, self._where
         if "max_current" in raw and "r_ext" not in raw:
             raise vol.Invalid("needs `r_ext`, which sets the current", [*where, "max_current"])
+        if "probe_pin" in raw and raw.get("pins", {}).get("sdo", "default") is None:
+            raise vol.Invalid("is of no use with `sdo: none`", [*where, "probe_pin"])
         if "led_forward" in raw:
             self._forward = dict.fromkeys(range(self._size), raw["led_forward"])
         unused = frozenset(raw.get("unused", ()))
@@ -62,9 +64,9 @@ class _ChainBuilder:
             if channel not in self._channels.owners
         ]
         hardware = Hardware(
-            pins=Pins(**raw.get("pins", {})),
+            pins=Pins(**raw.get("pins", {}), probe=raw.get("probe_pin")),
             led_forward=self._forward,
-            **pick(raw, "chip", "chips", "driver", "led_supply"),
+            **pick(raw, "chip", "chips", "driver", "refresh_rate", "clock_speed", "led_supply"),
         )
         return ChainConfig(
             self._id,

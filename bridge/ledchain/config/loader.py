@@ -83,6 +83,7 @@ def _chains(raws: list[dict[str, Any]], bridge_name: str) -> tuple[ChainConfig, 
         chain = build_chain(raw, bridge_name, light_ids, where)
         if chain.hardware.driver != "simulated":
             for wire, pin in chain.hardware.pins.in_use().items():
-                pins.claim(pin, f"`{wire}` of chain {chain.id}", [*where, "pins", wire])
+                keys = ["probe_pin"] if wire == "probe" else ["pins", wire]
+                pins.claim(pin, f"`{keys[-1]}` of chain {chain.id}", [*where, *keys])
         chains.append(chain)
     return tuple(chains)

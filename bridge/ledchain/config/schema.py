@@ -51,7 +51,10 @@ _CHAIN = v.section(
         vol.Required("chips", msg="missing; add their number, like `chips: 2`"): v.integer(
             1, MAX_CHIPS
         ),
-        "driver": v.word("auto", "gpio", "simulated"),
+        "driver": v.word("auto", "gpio", "pio", "simulated"),
+        "refresh_rate": v.frequency(100, 20_000),
+        "clock_speed": v.frequency(100_000, 10_000_000),
+        "probe_pin": _PIN,
         "pins": v.section(
             {
                 "sdi": _PIN,

@@ -14,6 +14,7 @@ from .document import Mapping
 Validator = Callable[[Any], Any]
 
 _NUMBER = r"[+-]?(?:[0-9]{1,9}(?:\.[0-9]*)?|\.[0-9]+)"
+_PREFIXES = {"": 1, "k": 1000, "m": 1_000_000}
 _SECONDS = {"": 1, "ms": 0.001, "s": 1, "min": 60, "h": 3600, "d": 86400}
 
 
@@ -120,6 +121,19 @@ def duration(low: float, high: float) -> Validator:
     def validate(value: Any) -> float:
         amount, unit = _match(rf"({_NUMBER}) ?(|ms|s|min|h|d)", value, expected).groups()
         if not low <= (result := float(amount) * _SECONDS[unit.lower()]) <= high:
+            raise vol.Invalid(f"expected {expected}")
+        return result
+
+    return validate
+
+
+def frequency(low: int, high: int) -> Validator:
+    """Return a validator for hertz, which may be written with kHz or MHz."""
+    expected = f"{low} to {high} Hz; kHz and MHz work too"
+
+    def validate(value: Any) -> float:
+        amount, prefix = _match(rf"({_NUMBER}) ?([km]?)(?:hz)?", value, expected).groups()
+        if not low <= (result := float(amount) * _PREFIXES[prefix.lower()]) <= high:
             raise vol.Invalid(f"expected {expected}")
         return result
 

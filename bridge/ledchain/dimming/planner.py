@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .. import wire
-from ..chips import Chip
-from ..errors import DriverError
+from ..errors import ConfigError
+from ..hardware import Hardware
 
 MAX_DEPTH = 14
 # IEEE 1789 is commonly read as "no effect" from 3000 Hz and "low risk" from 1250 Hz.
@@ -83,18 +83,20 @@ class Plan:
         return (1 << self.depth) - 1
 
 
-def plan(chip: Chip, channels: int, timing: Timing) -> Plan:
+def plan(hardware: Hardware, timing: Timing) -> Plan:
     """Return the best schedule for a chain on a driver."""
     for goal in _GOALS:
-        for rate in _RATES:
-            if not goal.rate <= rate <= timing.top_rate:
-                continue
+        rates: list[float] = [rate for rate in _RATES if goal.rate <= rate <= timing.top_rate]
+        for rate in [hardware.refresh_rate] if hardware.refresh_rate else rates:
             for depth in range(MAX_DEPTH, goal.depth - 1, -1):
                 for splits in range(min(2, depth - 1), -1, -1):
-                    found = _fit(chip, channels, timing, rate, depth, splits)
+                    found = _fit(hardware, timing, rate, depth, splits)
                     if found and found.duty >= goal.duty:
                         return found
-    raise DriverError(f"{channels} channels cannot be shifted fast enough; split the chain")
+    raise ConfigError(
+        f"{hardware.channels} channels cannot be shifted fast enough; lower `refresh_rate`, "
+        "raise `clock_speed`, or split the chain"
+    )
 
 
 def _order(depth: int, splits: int) -> list[tuple[int, int]]:
@@ -108,13 +110,11 @@ def _order(depth: int, splits: int) -> list[tuple[int, int]]:
     return spread + [(plane, 1 << plane) for plane in reversed(range(piece))]
 
 
-def _fit(
-    chip: Chip, channels: int, timing: Timing, rate: float, depth: int, splits: int
-) -> Plan | None:
+def _fit(hardware: Hardware, timing: Timing, rate: float, depth: int, splits: int) -> Plan | None:
     """Return the brightest schedule of this shape that keeps the rate, if there is one."""
     order = _order(depth, splits)
     weights = (1 << depth) - 1
-    shift = channels * timing.bit
+    chip, shift = hardware.chip, hardware.channels * timing.bit
     # Outputs switch on later than they switch off. Rounding this down is the safe side: making
     # up for too much would let the many low planes outshine the one above them.
     loss = (chip.switch_on - chip.switch_off) // timing.tick * timing.tick

@@ -1,10 +1,11 @@
 """The one interface to a chain's pins."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 
 from ..dimming.frames import Frame
-from ..dimming.planner import Timing
+from ..dimming.planner import Plan, Timing
 from ..wire import Step
 
 
@@ -21,5 +22,20 @@ class Driver(ABC):
         """Play the steps once, and return the bits that they read."""
 
     @abstractmethod
-    def prepare(self, frame: Frame) -> Callable[[], object]:
-        """Return a function that shows the frame for a few milliseconds at most."""
+    def prepare(self, frame: Frame) -> Callable[[], int]:
+        """Return a function that shows the frame for a few milliseconds, and counts how often."""
+
+    @abstractmethod
+    def lower_supply(self, lowered: bool) -> None:
+        """Set the probe pin, if there is one."""
+
+    def load(self, plan: Plan) -> float:
+        """Return the fraction of a core that refreshing takes."""
+        return 0
+
+    def clock(self) -> int:
+        """Return the time at the pins, in nanoseconds."""
+        return time.perf_counter_ns()
+
+    def close(self) -> None:  # noqa: B027
+        """Give back what the driver holds. The pins keep their levels."""

@@ -1,27 +1,48 @@
 """Opens the driver that a chain asks for, with its pins to itself."""
 
 import errno
+import logging
 import socket
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, closing, contextmanager
+from pathlib import Path
 
 from ..errors import DriverError
 from ..hardware import Hardware
 from .base import Driver
 from .gpio import GpioDriver
+from .pio import device
+from .pio.driver import PioDriver
 from .simulated import SimulatedDriver
+
+_LOGGER = logging.getLogger(__name__)
 
 
 @contextmanager
 def open_driver(hardware: Hardware) -> Iterator[Driver]:
     """Claim the pins and open a driver on them."""
-    if hardware.driver == "simulated":
-        yield SimulatedDriver(hardware)
-        return
     with ExitStack() as stack:
-        for pin in hardware.pins.in_use().values():
-            stack.enter_context(_lock(pin))
-        yield GpioDriver(hardware)
+        if hardware.driver != "simulated":
+            for pin in hardware.pins.in_use().values():
+                stack.enter_context(_lock(pin))
+        yield stack.enter_context(closing(_OPENERS[hardware.driver](hardware)))
+
+
+def _best(hardware: Hardware) -> Driver:
+    if not Path(device.PATH).exists():
+        return GpioDriver(hardware)
+    try:
+        return PioDriver(hardware)
+    except DriverError as no_pio:
+        try:
+            driver = GpioDriver(hardware)
+        except DriverError as no_gpio:
+            raise DriverError(f"{no_pio}. The gpio driver failed too: {no_gpio}") from None
+        _LOGGER.warning("Using the slower gpio driver, because %s", no_pio)
+        return driver
+
+
+_OPENERS = {"auto": _best, "gpio": GpioDriver, "pio": PioDriver, "simulated": SimulatedDriver}
 
 
 @contextmanager

@@ -7,17 +7,18 @@ them in C. So each step is one call, however many bits it shifts.
 import importlib
 import time
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, partial
+from functools import cache
+from math import ceil
 from typing import Any, NamedTuple
 
 from ..dimming.frames import Frame
-from ..dimming.planner import Timing
+from ..dimming.planner import Plan, Timing
 from ..errors import DriverError
 from ..hardware import Hardware
 from ..wire import Step
 from .base import Driver
 
-SPIN_TIME = 120_000
+_SPIN_TIME = 120_000
 """A sleep can overrun by about this many nanoseconds, so the end of each wait is spent spinning."""
 _SHORTEST_SLEEP = 50_000
 
@@ -44,14 +45,28 @@ class GpioDriver(Driver):
             gpio.setwarnings(False)
             gpio.setmode(gpio.BCM)
             gpio.setup(pins.oe, gpio.OUT, initial=gpio.HIGH)
-            for pin in (pins.le, pins.clk, pins.sdi):
-                gpio.setup(pin, gpio.OUT, initial=gpio.LOW)
+            for pin in (pins.le, pins.clk, pins.sdi, pins.probe):
+                if pin is not None:
+                    gpio.setup(pin, gpio.OUT, initial=gpio.LOW)
             if pins.sdo is not None:
                 # A cut wire then reads as a steady low instead of noise.
                 gpio.setup(pins.sdo, gpio.IN, pull_up_down=gpio.PUD_DOWN)
         except RuntimeError as error:
             raise DriverError(_explain(error)) from None
-        self.timing = self._calibrate()
+        step, write = self._calibrate()
+        # Repeating each write is the only way to slow the clock within one call.
+        self._repeat = ceil(1e9 / hardware.clock_speed / (3 * write))
+        self.timing = Timing(
+            step=step,
+            bit=3 * write * self._repeat,
+            tick=1,
+            resolution=2 * step,
+            top_rate=250,
+            tolerance=0.08,
+            # A Pi 4 that is nearly idle drops from 1500 MHz to 600 MHz.
+            shift_margin=2.5,
+        )
+        self._shift_time = hardware.channels * self.timing.bit
 
     def run(self, steps: Sequence[Step]) -> bytes:
         """Play the steps once, and return the bits that they read."""
@@ -74,19 +89,38 @@ class GpioDriver(Driver):
                 output(*(one if bit else zero))
         return bytes(samples)
 
-    def prepare(self, frame: Frame) -> Callable[[], object]:
+    def prepare(self, frame: Frame) -> Callable[[], int]:
         """Return a function that shows the frame once."""
         compile_once = cache(self._compile)
-        return partial(self._play, [compile_once(step) for step in frame.steps])
+        calls = [compile_once(step) for step in frame.steps]
+
+        def play() -> int:
+            self._play(calls)
+            return 1
+
+        return play
+
+    def lower_supply(self, lowered: bool) -> None:
+        """Set the probe pin, if there is one."""
+        if self._pins.probe is not None:
+            self._gpio.output(self._pins.probe, lowered)
+
+    def load(self, plan: Plan) -> float:
+        """Return the fraction of a frame that is not slept through."""
+        naps = (slot.duration - self._shift_time - _SPIN_TIME for slot in plan.slots)
+        return 1 - sum(nap for nap in naps if nap > _SHORTEST_SLEEP) / plan.period
 
     def _list_pins(self, bits: int) -> list[int]:
-        pins = self._pins
-        return [pins.oe, pins.le] + [pins.sdi, pins.clk, pins.clk] * bits
+        pins, repeat = self._pins, self._repeat
+        return [pins.oe, pins.le] + ([pins.sdi] * repeat + [pins.clk] * 2 * repeat) * bits
 
     def _compile(self, step: Step) -> _Call:
         # SDI is written even where it stays the same, so that every plane takes equally long.
-        levels = [not step.lit, step.latch] + [0, 1, 0] * len(step.bits)
-        levels[2::3] = step.bits
+        repeat = self._repeat
+        clock = [0] * repeat + [1] * repeat + [0] * repeat
+        levels = [not step.lit, step.latch] + clock * len(step.bits)
+        for offset in range(repeat):
+            levels[2 + offset :: 3 * repeat] = step.bits
         return _Call(self._pin_list(len(step.bits)), levels, step.duration)
 
     def _play(self, calls: Iterable[_Call]) -> None:
@@ -97,13 +131,13 @@ class GpioDriver(Driver):
         for pins, levels, duration in calls:
             output(pins, levels)
             deadline = now + duration
-            if duration > SPIN_TIME and (nap := deadline - SPIN_TIME - clock()) > _SHORTEST_SLEEP:
+            if duration > _SPIN_TIME and (nap := deadline - _SPIN_TIME - clock()) > _SHORTEST_SLEEP:
                 time.sleep(nap / 1e9)
             while (now := clock()) < deadline:
                 pass
 
-    def _calibrate(self) -> Timing:
-        """Measure this Pi by writing to OE the level that it already has."""
+    def _calibrate(self) -> tuple[float, float]:
+        """Time a step and a write on this Pi, by writing to OE the level that it has."""
 
         def fastest(writes: int, calls: int) -> float:
             batch = [_Call([self._pins.oe] * writes, [1] * writes, 0)] * calls
@@ -115,17 +149,7 @@ class GpioDriver(Driver):
             return min(times) / calls
 
         step = fastest(writes=2, calls=20)
-        write = (fastest(writes=502, calls=1) - step) / 500
-        return Timing(
-            step=step,
-            bit=3 * write,
-            tick=1,
-            resolution=2 * step,
-            top_rate=250,
-            tolerance=0.08,
-            # A Pi 4 that is nearly idle drops from 1500 MHz to 600 MHz.
-            shift_margin=2.5,
-        )
+        return step, max(fastest(writes=502, calls=1) - step, 500) / 500
 
 
 def _import_gpio() -> Any:
@@ -145,5 +169,8 @@ def _explain(error: RuntimeError) -> str:
     if "/dev/mem" in str(error):
         return "no access to /dev/gpiomem: add this user to the group `gpio` and log in again"
     if "base address" in str(error):
-        return "RPi.GPIO does not work on this Pi: on a Pi 5, replace it with rpi-lgpio"
+        return (
+            "RPi.GPIO does not work on a Pi 5: set `driver: pio`, or for other pins "
+            "replace it with rpi-lgpio"
+        )
     return f"RPi.GPIO says: {error} Set `driver: simulated` to try ledchain without a Raspberry Pi"

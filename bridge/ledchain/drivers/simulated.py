@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from functools import partial
 
 from ..dimming.frames import Frame
 from ..dimming.planner import Timing
@@ -23,7 +22,7 @@ class SimulatedDriver(Driver):
     name = "simulated"
     real_time = False
     timing = Timing(
-        step=2 * _EDGE, bit=4 * _EDGE, tick=5, resolution=100, top_rate=400, tolerance=0.03
+        step=2 * _EDGE, bit=4 * _EDGE, tick=5, resolution=100, top_rate=3000, tolerance=0.03
     )
 
     def __init__(self, hardware: Hardware, board: Board | None = None) -> None:
@@ -31,6 +30,7 @@ class SimulatedDriver(Driver):
             board = Board(hardware.chip, hardware.chips)
             board.leds = _leds(hardware)
         self.board = board
+        self._has_probe = hardware.pins.probe is not None
         self.now = 0
 
     def run(self, steps: Sequence[Step]) -> bytes:
@@ -55,10 +55,23 @@ class SimulatedDriver(Driver):
             _LOGGER.error("Protocol violation: %s", violation)
         return bytes(samples)
 
-    def prepare(self, frame: Frame) -> Callable[[], object]:
+    def prepare(self, frame: Frame) -> Callable[[], int]:
         """Return a function that shows the frame once, on a fresh meter."""
-        self.board.take_meter(self.now)
-        return partial(self.run, frame.steps)
+
+        def play() -> int:
+            self.board.take_meter(self.now)
+            self.run(frame.steps)
+            return 1
+
+        return play
+
+    def lower_supply(self, lowered: bool) -> None:
+        """Switch the modelled supply."""
+        self.board.leds.lowered = lowered and self._has_probe
+
+    def clock(self) -> int:
+        """Return the model's time."""
+        return self.now
 
 
 def _leds(hardware: Hardware) -> Leds:

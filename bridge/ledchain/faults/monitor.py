@@ -9,6 +9,7 @@ from datetime import UTC, date, datetime
 
 from ..config.model import ScanConfig
 from .findings import Findings, Moment
+from .probe import Probe
 from .scanner import Scanner
 
 _MOST_SCANS = 12
@@ -33,6 +34,7 @@ class Monitor:
         config: ScanConfig,
         lit: Callable[[], Set[int]],
         on_result: Callable[[], None],
+        probe: Probe | None = None,
         clock: Callable[[], Moment] = _system_clock,
     ) -> None:
         self.findings = findings
@@ -40,6 +42,7 @@ class Monitor:
         self.scanned_at: str | None = None
         self.last_request: str | None = None
         self._scanner = scanner
+        self._probe = probe
         self._lit = lit
         self._on_result = on_result
         self._clock = clock
@@ -108,6 +111,7 @@ class Monitor:
         return any(self._tested_at.get(channel, stale) <= stale for channel in lit)
 
     async def _confirm(self, channels: Set[int], *, requested: bool = False) -> None:
+        known = self.findings.faults
         for _ in range(_MOST_SCANS):
             scan = await self._scanner.scan(channels)
             now = self._clock()
@@ -116,5 +120,10 @@ class Monitor:
             void = scan.tested and scan.detects is None
             if not (witnesses or void or self.findings.in_doubt):
                 break
+        if self._probe and (new := self.findings.faults.keys() - known):
+            kinds = await self._probe.kinds(new, scan.healthy)
+            faults = self.findings.faults
+            for channel, kind in kinds.items():
+                faults[channel].kind = kind
         self._tested_at |= dict.fromkeys(channels, now.steady)
         self.scanned_at = now.stamp()

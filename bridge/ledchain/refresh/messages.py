@@ -1,17 +1,27 @@
 """What the bridge and a refresh process say to each other.
 
-Each is one pickled datagram on a socket pair that only these two hold. The process begins with
-`Ready` or a `DriverError`, and ends when the bridge's side closes, for whatever reason.
+Each is one pickled datagram on a socket pair that only these two hold. The process ends when the
+bridge's side closes, for whatever reason.
 """
 
 from array import array
 from dataclasses import dataclass
 
 from ..dimming.planner import Plan
+from ..hardware import Hardware
 from ..simulator.leds import Wiring
 from ..wire import Step
 
 MAX_SIZE = 1 << 16
+
+
+@dataclass(frozen=True)
+class Open:
+    """Comes first, and is answered with `Ready` or an error."""
+
+    hardware: Hardware
+    chains: int
+    """How many refresh processes share the CPU."""
 
 
 @dataclass(frozen=True)
@@ -20,6 +30,7 @@ class Ready:
 
     driver: str
     plan: Plan
+    priority: str
 
 
 @dataclass(frozen=True)
@@ -37,10 +48,22 @@ class Run:
 
 
 @dataclass(frozen=True)
+class MeasureRate:
+    """Answer with the frames a second since the last time, or 0 if the refresh is asleep."""
+
+
+@dataclass(frozen=True)
+class LowerSupply:
+    """Set the probe pin. There is no answer."""
+
+    lowered: bool
+
+
+@dataclass(frozen=True)
 class Rewire:
     """Change the simulated LEDs. There is no answer."""
 
     wiring: dict[int, Wiring]
 
 
-Request = Show | Run | Rewire
+Request = Open | Show | Run | MeasureRate | LowerSupply | Rewire

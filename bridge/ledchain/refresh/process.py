@@ -7,14 +7,16 @@ import socket
 import sys
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
+from typing import TypeVar
 
-from ..errors import DriverError
+from ..errors import DriverError, LedchainError
 from ..hardware import Hardware
 from ..wire import Step
-from .messages import MAX_SIZE, Ready, Request, Run
+from .messages import MAX_SIZE, LowerSupply, MeasureRate, Open, Ready, Request, Run
 
 _LOGGER = logging.getLogger(__name__)
 _EXIT_TIME = 3
+T = TypeVar("T")
 
 
 class Refresher:
@@ -29,7 +31,7 @@ class Refresher:
         self._sending = asyncio.Lock()
         self._asking = asyncio.Lock()
 
-    async def send(self, request: Request | Hardware) -> None:
+    async def send(self, request: Request) -> None:
         """Send a request that has no answer."""
         async with self._sending:
             # `ended` reports a process that has gone.
@@ -38,18 +40,22 @@ class Refresher:
 
     async def run(self, steps: list[Step]) -> bytes:
         """Play steps between two frames, and return the bits that they read."""
-        # Shielded, so that a cancelled caller cannot leave its answer for the next one.
-        answer = await asyncio.shield(self._ask(Run(steps)))
-        if not isinstance(answer, bytes):
-            return await asyncio.Future[bytes]()
-        return answer
+        return await self._answer(Run(steps), bytes)
+
+    async def frame_rate(self) -> float:
+        """Return the measured frames a second, or 0 while the refresh sleeps."""
+        return await self._answer(MeasureRate(), float)
+
+    async def lower_supply(self, lowered: bool) -> None:
+        """Set the probe pin."""
+        await self.send(LowerSupply(lowered))
 
     async def ended(self) -> None:
         """Return if the process was asked to stop, and raise if it died."""
         if status := await self._process.wait():
             raise DriverError(f"chain {self._name}: the refresh process died (status {status})")
 
-    async def _ask(self, request: Request | Hardware) -> object:
+    async def _ask(self, request: Request) -> object:
         async with self._asking:
             await self.send(request)
             try:
@@ -58,10 +64,17 @@ class Refresher:
                 return None
         return pickle.loads(data) if data else None
 
-    async def _start(self, hardware: Hardware) -> None:
-        answer = await self._ask(hardware)
+    async def _answer(self, request: Request, kind: type[T]) -> T:
+        # Shielded, so that a cancelled caller cannot leave its answer for the next one.
+        answer = await asyncio.shield(self._ask(request))
+        return answer if isinstance(answer, kind) else await asyncio.Future[T]()
+
+    async def _start(self, request: Open) -> None:
+        answer = await self._ask(request)
+        if isinstance(answer, LedchainError):
+            raise type(answer)(f"chain {self._name}: {answer}")
         if not isinstance(answer, Ready):
-            raise DriverError(f"chain {self._name}: {answer or 'the refresh process failed'}")
+            raise DriverError(f"chain {self._name}: the refresh process did not start")
         self.ready = answer
 
     async def _stop(self) -> bool:
@@ -79,18 +92,18 @@ class Refresher:
 
 
 @asynccontextmanager
-async def refresher(name: str, hardware: Hardware) -> AsyncIterator[Refresher]:
+async def refresher(name: str, hardware: Hardware, chains: int = 1) -> AsyncIterator[Refresher]:
     """Run a chain's refresh process, and leave the chain dark however that ends."""
     handle = await _spawn(name)
     try:
-        await handle._start(hardware)
+        await handle._start(Open(hardware, chains))
         yield handle
     finally:
         if not await handle._stop():
             # Pins keep their levels when a process is killed, so a plane may still be lit.
             try:
                 await blank(name, hardware)
-            except DriverError as error:
+            except LedchainError as error:
                 _LOGGER.error("Could not switch the outputs off: %s", error)
 
 
@@ -98,7 +111,7 @@ async def blank(name: str, hardware: Hardware) -> None:
     """Switch every output off, which is the first thing that a refresh process does."""
     handle = await _spawn(name)
     try:
-        await handle._start(hardware)
+        await handle._start(Open(hardware, 1))
     finally:
         await handle._stop()
 

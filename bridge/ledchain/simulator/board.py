@@ -52,6 +52,8 @@ class Board:
         self.untested_read: int | None = 0
         """What an output that is off reads in a test. None leaves the register's bit."""
         self.meter = Meter()
+        self.trace: list[tuple[int, Wire, int]] | None = None
+        """Set this to a list to have the time, wire and level of each change added to it."""
         self.violations: list[str] = []
         self.blind_resumes = 0
         """Resumes in normal mode. The datasheets forbid them, but a host has no other start."""
@@ -91,6 +93,8 @@ class Board:
             return
         lasted = now - self._changed[wire]
         self._levels[wire], self._changed[wire] = level, now
+        if self.trace is not None:
+            self.trace.append((now, wire, level))
         if wire is Wire.CLK:
             self._require(lasted, self.chip.clock_pulse, "CLK pulse")
             if level:

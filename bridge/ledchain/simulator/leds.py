@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from ..chips import Chip
 
+_LOWERED_SUPPLY = 1.8
 _DROPOUT = 0.05
 """Below this many volts an output sinks less than half its current."""
 
@@ -24,6 +25,8 @@ class Leds:
     supply: float = 4.0
     forward: dict[int, float] = field(default_factory=dict)
     wiring: dict[int, Wiring] = field(default_factory=dict)
+    lowered: bool = False
+    """The probe pin holds the supply down."""
     max_lit: int | None = None
     """The supply collapses under more outputs than this."""
 
@@ -33,4 +36,5 @@ class Leds:
         if wiring is Wiring.OPEN or (self.max_lit is not None and lit > self.max_lit):
             return False
         forward = 0 if wiring is Wiring.SHORT else self.forward.get(channel, 3.1)
-        return _DROPOUT < self.supply - forward < chip.short_from
+        supply = min(self.supply, _LOWERED_SUPPLY) if self.lowered else self.supply
+        return _DROPOUT < supply - forward < chip.short_from

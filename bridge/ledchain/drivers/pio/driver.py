@@ -1,0 +1,104 @@
+"""Times every edge in hardware. The host only keeps a few milliseconds of frames queued."""
+
+import time
+from array import array
+from collections.abc import Callable, Sequence
+from math import ceil
+
+from ...dimming.frames import Frame
+from ...dimming.planner import Timing
+from ...errors import DriverError
+from ...hardware import Hardware, Pins
+from ...wire import Step
+from ..base import Driver
+from . import program
+from .device import BUFFER_SIZE, Registers, StateMachine
+
+_SYSTEM_CLOCK = 200_000_000
+_WRITE_TIME = 4_000_000
+"""Nanoseconds of frames in a write. A change waits behind at most four of them."""
+_POLL_TIME = 50e-6
+_MOST_POLLS = 20_000
+
+
+def suits(pins: Pins) -> bool:
+    """Return whether one instruction can set LE and OE together."""
+    return pins.oe == pins.le + 1
+
+
+class PioDriver(Driver):
+    """Each chain has a state machine of its own, and all share one copy of the program."""
+
+    name = "pio"
+
+    def __init__(self, hardware: Hardware) -> None:
+        self._pins = pins = hardware.pins
+        if not suits(pins):
+            raise DriverError("the pio driver needs `oe` on the GPIO after `le`, such as 5 and 6")
+        divider = ceil(_SYSTEM_CLOCK / program.BIT_CYCLES / hardware.clock_speed)
+        self._cycle = cycle = divider * 10**9 // _SYSTEM_CLOCK
+        self.timing = Timing(
+            step=program.STEP_CYCLES * cycle,
+            bit=program.BIT_CYCLES * cycle,
+            tick=cycle,
+            resolution=program.PULSE_CYCLES * cycle,
+            top_rate=3000,
+            tolerance=0.03,
+        )
+        self._machine = machine = StateMachine(program.INSTRUCTIONS)
+        machine.configure(program.LABELS["next"], _registers(pins, divider))
+        machine.take_pin(pins.oe, True)
+        for pin in (pins.le, pins.clk, pins.sdi, pins.probe):
+            if pin is not None:
+                machine.take_pin(pin, False)
+        if pins.sdo is not None:
+            machine.take_pin(pins.sdo, None)
+        machine.start()
+
+    def run(self, steps: Sequence[Step]) -> bytes:
+        """Play the steps after the queued frames, and return the bits that they read."""
+        self._machine.write(array("B", program.encode(steps, self._cycle, report=True).data))
+        words: list[int] = []
+        expected = program.words_read(steps) + 1
+        for _ in range(_MOST_POLLS):
+            words += (fresh := self._machine.read())
+            if len(words) >= expected:
+                return program.decode(steps, words)
+            if not fresh:
+                time.sleep(_POLL_TIME)
+        raise DriverError("the PIO has stopped; another program may have cleared its memory")
+
+    def prepare(self, frame: Frame) -> Callable[[], int]:
+        """Return a function that queues whole frames, so that a gap between writes is dark."""
+        words = program.encode(frame.steps, self._cycle)
+        fitting = min(_WRITE_TIME // (words.cycles * self._cycle), BUFFER_SIZE // len(words.data))
+        frames = max(fitting, 1) if frame.repeats else 1
+        data = array("B", words.data * frames)
+
+        def play() -> int:
+            self._machine.write(data)
+            return frames
+
+        return play
+
+    def lower_supply(self, lowered: bool) -> None:
+        """Set the probe pin, if there is one."""
+        if self._pins.probe is not None:
+            self._machine.force_pin(self._pins.probe, lowered)
+
+    def close(self) -> None:
+        """Give the state machine back."""
+        self._machine.close()
+
+
+def _registers(pins: Pins, divider: int) -> Registers:
+    """Both shift registers move their top bit first, and exchange whole words with the FIFOs."""
+    wrap_top, wrap_bottom = len(program.INSTRUCTIONS) - 1, program.LABELS["next"]
+    autopull, autopush = 1 << 17, 1 << 16
+    counts = 1 << 29 | 2 << 26 | 1 << 20  # Side-set, SET and OUT pins.
+    return Registers(
+        clkdiv=divider << 16,
+        execctrl=wrap_top << 12 | wrap_bottom << 7,
+        shiftctrl=autopull | autopush,
+        pinctrl=counts | (pins.sdo or 0) << 15 | pins.clk << 10 | pins.le << 5 | pins.sdi,
+    )

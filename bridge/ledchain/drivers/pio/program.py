@@ -1,0 +1,92 @@
+"""The assembled `program.pio`, and steps as the words that it plays."""
+
+import sys
+from array import array
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...wire import Step
+
+# fmt: off
+INSTRUCTIONS = (
+    0xE002, 0x60A5, 0xE002, 0x0007, 0xE003, 0x0007, 0xE100, 0x6032, 0x6044, 0x0F49, 0x008A,
+    0x60A5, 0x603B, 0x6801, 0x4001, 0x194D, 0x8020, 0x0015, 0x603B, 0x6901, 0x1953, 0x6060,
+)
+LABELS = {
+    "end_pulse": 0, "next": 1, "dark": 2, "latch": 4, "lit": 6, "read": 12, "report": 16,
+    "write": 18,
+}
+# fmt: on
+
+BIT_CYCLES = 20
+PULSE_CYCLES = 22
+"""The shortest pulse. A word that sets the pins without ending a pulse takes one cycle more."""
+_SHIFT_OVERHEAD = 3
+STEP_CYCLES = 2 * (PULSE_CYCLES + 1) + _SHIFT_OVERHEAD
+"""The most that a step takes beyond its bits."""
+
+_TO_DIGITS = bytes.maketrans(b"\0\1", b"01")
+_FROM_DIGITS = bytes.maketrans(b"01", b"\0\1")
+
+
+class Words(NamedTuple):
+    """A stream for the state machine, in this machine's byte order."""
+
+    data: bytes
+    cycles: int
+
+
+def encode(steps: Sequence[Step], cycle_time: int, *, report: bool = False) -> Words:
+    """Return the words for some steps. With `report`, their end pushes one word more."""
+    stream = bytearray()
+    total = 0
+    for step, following in zip(steps, [*steps[1:], None], strict=True):
+        pins = "lit" if step.lit else "latch" if step.latch else "dark"
+        used = 0
+        if step.bits:
+            stream += _wait(pins, 0, "next")
+            stream += _word("read" if step.read else "write", len(step.bits) - 1)
+            stream += _pack(step.bits)
+            used = PULSE_CYCLES + 1 + _SHIFT_OVERHEAD + BIT_CYCLES * len(step.bits)
+        ends_pulse = step.lit and not (following or step).lit
+        least = PULSE_CYCLES if ends_pulse else PULSE_CYCLES + 1
+        left = -(-step.duration // cycle_time) - used
+        if ends_pulse or left > 0 or not step.bits:
+            wait = max(left - least, 0)
+            stream += _wait(pins, wait, "end_pulse" if ends_pulse else "next")
+            used += PULSE_CYCLES + 1 + ends_pulse + wait
+        total += used
+    if report:
+        stream += _word("report", 0)
+    words = array("I", stream)
+    if sys.byteorder == "little":
+        words.byteswap()
+    return Words(words.tobytes(), total)
+
+
+def words_read(steps: Sequence[Step]) -> int:
+    """Return how many words the steps push."""
+    return sum(len(step.bits) // 32 + 1 for step in steps if step.read)
+
+
+def decode(steps: Sequence[Step], words: Sequence[int]) -> bytes:
+    """Return the bits that the steps read, from the words that they pushed."""
+    remaining = iter(words)
+    digits = ""
+    for count in (len(step.bits) for step in steps if step.read):
+        digits += "".join(f"{next(remaining):032b}" for _ in range(count // 32))
+        digits += f"{next(remaining):032b}"[32 - count % 32 :]
+    return digits.encode().translate(_FROM_DIGITS)
+
+
+def _word(handler: str, argument: int) -> bytes:
+    return (LABELS[handler] << 27 | argument).to_bytes(4)
+
+
+def _wait(pins: str, cycles: int, then: str) -> bytes:
+    return _word(pins, cycles << 5 | LABELS[then])
+
+
+def _pack(bits: bytes) -> bytes:
+    padding = 32 - len(bits) % 32
+    return (int(bits.translate(_TO_DIGITS), 2) << padding).to_bytes((len(bits) + padding) // 8)

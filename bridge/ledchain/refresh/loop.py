@@ -1,0 +1,84 @@
+"""The refresh loop. It imports neither asyncio nor MQTT, and nothing there can hold it up."""
+
+import pickle
+import select
+import socket
+from array import array
+from collections.abc import Callable
+from typing import NoReturn
+
+from ..dimming.frames import build_frame
+from ..dimming.planner import Plan
+from ..drivers.base import Driver
+from ..drivers.simulated import SimulatedDriver
+from .messages import MAX_SIZE, LowerSupply, MeasureRate, Rewire, Run, Show
+
+_SHORTEST_MEASUREMENT = 500_000_000
+"""Nanoseconds. Over less, the frames that a driver has queued but not shown would count."""
+
+
+def receive(bridge: socket.socket) -> object:
+    """Return the next message, or raise EOFError if there will be none."""
+    return pickle.loads(bridge.recv(MAX_SIZE))
+
+
+class Loop:
+    """Repeats the current frame, and serves requests between two frames."""
+
+    def __init__(self, bridge: socket.socket, driver: Driver, plan: Plan) -> None:
+        self._bridge = bridge
+        self._driver = driver
+        self._plan = plan
+        self._codes: array[int] | None = None
+        self._play: Callable[[], int] = lambda: 0
+        self._repeats = False
+        self._frames = self._time = 0
+        self._rate = 0.0
+
+    def run(self) -> NoReturn:
+        """Run until the bridge leaves."""
+        inbox = select.poll()
+        inbox.register(self._bridge, select.POLLIN)
+        while True:
+            if not (self._repeats and self._driver.real_time):
+                inbox.poll()
+            start = self._driver.clock()
+            answer = None
+            # Of the frames that have piled up, only the last is built.
+            while answer is None and inbox.poll(0):
+                answer = self._serve(receive(self._bridge))
+            frames = self._show(interrupted=isinstance(answer, bytes))
+            if self._repeats:
+                self._frames += frames
+                self._time += self._driver.clock() - start
+            if answer is not None:
+                self._bridge.send(pickle.dumps(answer))
+
+    def _serve(self, request: object) -> bytes | float | None:
+        match request:
+            case Show(codes):
+                self._codes = codes
+            case Run(steps):
+                return self._driver.run(steps)
+            case MeasureRate():
+                return self._measure_rate()
+            case LowerSupply(lowered):
+                self._driver.lower_supply(lowered)
+            case Rewire(wiring) if isinstance(self._driver, SimulatedDriver):
+                self._driver.board.leds.wiring = wiring
+        return None
+
+    def _show(self, *, interrupted: bool) -> int:
+        if self._codes is not None:
+            frame = build_frame(self._codes, self._plan)
+            self._play, self._repeats = self._driver.prepare(frame), frame.repeats
+            self._codes = None
+        elif not (interrupted or (self._repeats and self._driver.real_time)):
+            return 0
+        return self._play()
+
+    def _measure_rate(self) -> float:
+        if self._time > (_SHORTEST_MEASUREMENT if self._driver.real_time else 0):
+            self._rate = self._frames / self._time * 1e9
+            self._frames = self._time = 0
+        return self._rate if self._repeats else 0.0

@@ -1,0 +1,21 @@
+"""Real-time priority, where it can do no harm."""
+
+import os
+
+_PRIORITY = 40
+"""Below the kernel's interrupt threads, which run at 50."""
+_MOST_LOAD = 0.9
+"""Past 95 %, the kernel stops a real-time process for 50 ms in every second."""
+_SPARE = 0.4
+"""Of a core, for the bridge and all else, which a real-time process would starve."""
+
+
+def raise_priority(load: float, chains: int) -> str:
+    """Ask for real time for one of several chains with this load, and say what came of it."""
+    if load > _MOST_LOAD or load * chains > len(os.sched_getaffinity(0)) - _SPARE:
+        return "normal priority, to leave the bridge some CPU"
+    try:
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
+    except OSError:
+        return "normal priority, as real time is not permitted"
+    return "real-time priority"

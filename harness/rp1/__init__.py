@@ -1,0 +1,1 @@
+"""A stand-in for /dev/pio0, with emulated state machines wired to modelled chips."""

@@ -1,0 +1,111 @@
+"""One emulated state machine, set up from its registers alone."""
+
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+from pioemu import State, emulate
+
+from ..header import Header
+
+FIFO_DEPTH = 8
+_SYSTEM_CYCLE = 5
+_IN_PINS, _OUT, _OPCODE = 0x4000, 0x6000, 0xE000
+
+
+def _field(register: int, top: int, bottom: int) -> int:
+    return register >> bottom & (1 << top - bottom + 1) - 1
+
+
+class Machine:
+    """Runs only when asked to catch up with the time."""
+
+    def __init__(self, memory: list[int], setup: Any, header: Header) -> None:
+        self.buffers: deque[deque[int]] = deque()
+        self.received: deque[int] = deque()
+        self.header = header
+        self.enabled = False
+        self.dma_delay = 0
+        """Nanoseconds for which the state machine is starved before each word."""
+        self._memory = memory
+        self._state = State(program_counter=setup.initial_pc)
+        self._cycle = _SYSTEM_CYCLE * _field(setup.clkdiv, 31, 16)
+        self._in_base = _field(setup.pinctrl, 19, 15)
+        assert not _field(setup.execctrl, 30, 29), "the emulator has no optional side-set"
+        assert not _field(setup.shiftctrl, 31, 30), "a joined FIFO cannot both send and receive"
+        self._options: dict[str, Any] = {
+            "wrap_top": _field(setup.execctrl, 16, 12),
+            "wrap_target": _field(setup.execctrl, 11, 7),
+            "pull_threshold": _field(setup.shiftctrl, 29, 25) or 32,
+            "push_threshold": _field(setup.shiftctrl, 24, 20) or 32,
+            "shift_osr_right": _field(setup.shiftctrl, 19, 19),
+            "shift_isr_right": _field(setup.shiftctrl, 18, 18),
+            "auto_pull": _field(setup.shiftctrl, 17, 17),
+            "auto_push": _field(setup.shiftctrl, 16, 16),
+            "side_set_count": _field(setup.pinctrl, 31, 29),
+            "set_count": _field(setup.pinctrl, 28, 26),
+            "out_count": _field(setup.pinctrl, 25, 20),
+            "side_set_base": _field(setup.pinctrl, 14, 10),
+            "set_base": _field(setup.pinctrl, 9, 5),
+            "out_base": _field(setup.pinctrl, 4, 0),
+        }
+
+    def set_pins(self, values: int, mask: int) -> None:
+        """Set levels as an executed instruction would."""
+        self._state = replace(
+            self._state, pin_values=self._state.pin_values & ~mask | values & mask
+        )
+
+    def level(self, pin: int) -> int:
+        """Return what the state machine puts out on a pin."""
+        return self._state.pin_values >> pin & 1
+
+    def run_until(self, time: int, outputs: int) -> None:
+        """Emulate up to a time. Only the pins in the mask `outputs` reach the header."""
+        header = self.header
+        while self.enabled and header.now < time and self._step_through(time, outputs):
+            pass
+        if header.now < time:
+            header.idle += time - header.now
+            header.now = time
+
+    def _step_through(self, time: int, outputs: int) -> bool:
+        """Run up to the next `in pins`, and return False if nothing can be done."""
+        header, state = self.header, self._state
+        if self._stalls(state):
+            return False
+        if self._memory[state.program_counter] & (_OPCODE | 0xE0) == _IN_PINS:
+            # The emulator has no input base, and always reads from pin 0.
+            state = replace(state, pin_values=state.pin_values & ~1 | header.sense(self._in_base))
+        run = emulate(
+            self._memory, stop_when=lambda *_: False, initial_state=state, **self._options
+        )
+        for before, state in run:
+            changed = (before.pin_values ^ state.pin_values) & outputs
+            while changed:
+                pin = changed.bit_length() - 1
+                header.drive(pin, state.pin_values >> pin & 1)
+                changed ^= 1 << pin
+            header.now += (state.clock - before.clock) * self._cycle
+            while state.receive_fifo:
+                self.received.append(state.receive_fifo.popleft())
+            self._state = state
+            reads = self._memory[state.program_counter] & (_OPCODE | 0xE0) == _IN_PINS
+            if reads or header.now >= time or self._stalls(state):
+                return True
+        raise AssertionError("the emulator cannot run this instruction")
+
+    def _stalls(self, state: State) -> bool:
+        """Feed the state machine, and return whether it must wait for the host."""
+        opcode = self._memory[state.program_counter]
+        starved = opcode & _OPCODE == _OUT and state.output_shift_register.counter >= 32
+        if self.buffers and not state.transmit_fifo and (starved or not self.dma_delay):
+            self.header.now += self.dma_delay
+            state.transmit_fifo.append(self.buffers[0].popleft())
+            if not self.buffers[0]:
+                self.buffers.popleft()
+        pushes = opcode & 0xE080 == 0x8000 or (
+            opcode & _OPCODE == _IN_PINS and state.input_shift_register.counter == 31
+        )
+        full = pushes and len(self.received) >= FIFO_DEPTH
+        return full or (starved and not state.transmit_fifo)

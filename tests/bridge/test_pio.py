@@ -1,0 +1,170 @@
+"""The pio driver's assembled program, in the emulator, wired to the chip model."""
+
+import errno
+import itertools
+import random
+from array import array
+from pathlib import Path
+from unittest.mock import Mock
+
+import pytest
+from adafruit_pioasm import Program
+
+from harness.bench import pio_bench
+from harness.rp1.kernel import Kernel
+from ledchain import wire
+from ledchain.chips import CHIPS
+from ledchain.dimming.frames import build_frame
+from ledchain.drivers import choice
+from ledchain.drivers.pio import program
+from ledchain.errors import DriverError
+from ledchain.faults.scanner import Scanner
+from ledchain.hardware import Hardware, Pins
+from ledchain.simulator.board import Board, FirstBit, Wire
+from ledchain.simulator.leds import Wiring
+
+CHIP = CHIPS["STP16DPS05"]
+
+
+@pytest.fixture
+def kernel():
+    kernel = Kernel()
+    with kernel.installed():
+        yield kernel
+
+
+@pytest.fixture
+def open_bench(kernel):
+    boards = []
+
+    def open_bench(chips, chip=CHIP, first_bit=FirstBit.AT_ONCE, **hardware):
+        boards.append(Board(chip, chips, first_bit))
+        return pio_bench(Hardware(chip, chips, **hardware), boards[-1], kernel)
+
+    yield open_bench
+    assert all(board.violations == [] and board.blind_resumes <= 1 for board in boards)
+
+
+def test_the_instructions_are_the_assembled_source():
+    source = Program(Path(program.__file__).with_suffix(".pio").read_text())
+    assert tuple(source.assembled) == program.INSTRUCTIONS
+    assert source.public_labels == program.LABELS
+
+
+def test_oe_is_high_before_any_other_pin_is_touched(open_bench):
+    bench = open_bench(1)
+    assert bench.header.claimed == [(6, 1), (5, 0), (11, 0), (10, 0), (9, None)]
+    assert bench.board.meter.lit() == set()
+
+
+@pytest.mark.parametrize(("chips", "depth", "rate"), [(4, 11, 3000), (16, 12, 1250), (64, 10, 400)])
+def test_depth_rate_and_duty(open_bench, chips, depth, rate):
+    bench = open_bench(chips)
+    full = bench.duty([bench.plan.top_code])[0]
+    assert bench.plan.depth >= depth
+    assert 1e9 / bench.period >= rate
+    assert full >= 0.65
+    assert full == pytest.approx(bench.plan.duty, rel=0.03)
+
+
+@pytest.mark.parametrize("chip", CHIPS.values(), ids=CHIPS)
+def test_each_plane_outshines_all_below_it(open_bench, chip):
+    bench = open_bench(2, chip)
+    codes = sorted({(1 << bit) - less for bit in range(bench.plan.depth) for less in (0, 1)})
+    duty = bench.duty(codes)[: len(codes)]
+    assert duty[0] == 0
+    assert all(low < high for low, high in itertools.pairwise(duty))
+    assert duty[1] == pytest.approx(duty[-1] / codes[-1], rel=0.05)
+
+
+def test_other_lights_change_nothing_even_by_keeping_a_chip_awake(open_bench):
+    bench = open_bench(2)
+    top, chance = bench.plan.top_code, random.Random(2)
+    scenes = [[], [top] * 30, [chance.randrange(top) for _ in range(30)]]
+    for code in (1, top):
+        first, *others = (bench.duty([code, 0, *scene])[:2] for scene in scenes)
+        assert first[0] > first[1] == 0
+        assert all(other == pytest.approx(first, rel=0.001) for other in others)
+
+
+def test_a_late_transfer_does_not_stretch_a_short_pulse(open_bench, kernel):
+    bench = open_bench(1)
+    on_time = bench.duty([1])[0] * bench.period
+    kernel.machines[0].dma_delay = 3000
+    assert bench.duty([1])[0] * bench.period == pytest.approx(on_time)
+
+
+def test_writes_are_whole_frames_that_end_dark(open_bench, kernel):
+    bench = open_bench(1, refresh_rate=400)
+    bench.board.trace = []
+    play = bench.driver.prepare(build_frame(array("H", [9] * 16), bench.plan))
+    frames = play() + play()
+    kernel.advance(10_000_000)
+    pulses = [time for time, pin, level in bench.board.trace if pin is Wire.OE and not level]
+    per_frame = len(bench.plan.slots)
+    assert len(pulses) == frames * per_frame
+    assert pulses[per_frame] - pulses[0] == pytest.approx(2.5e6, rel=0.04)
+    assert bench.board.outputs == 0
+
+
+def test_clock_speed_slows_the_clock(open_bench):
+    bench = open_bench(1, clock_speed=1e6)
+    bench.board.trace = []
+    assert bench.duty([1])[0] > 0
+    rises = [time for time, pin, level in bench.board.trace if pin is Wire.CLK and level]
+    assert min(later - earlier for earlier, later in itertools.pairwise(rises)) == 1000
+
+
+@pytest.mark.parametrize(("chips", "first_bit"), list(zip((2, 17), FirstBit, strict=True)))
+async def test_it_scans(open_bench, chips, first_bit):
+    bench = open_bench(chips, first_bit=first_bit)
+    last = 16 * chips - 1
+    bench.board.leds.wiring = {0: Wiring.OPEN, 21: Wiring.SHORT, last: Wiring.OPEN}
+    scan = await Scanner(bench.run, chips, 2048).scan(set(range(last + 1)))
+    assert (scan.failing, len(scan.healthy)) == ({0, 21, last}, last - 2)
+
+
+def test_the_probe_pin(open_bench):
+    bench = open_bench(1, pins=Pins(probe=13))
+    for lowered in (True, False):
+        bench.driver.lower_supply(lowered)
+        assert bench.board.leds.lowered == lowered
+
+
+def test_four_chains_share_the_program_and_a_fifth_is_told(open_bench):
+    wirings = [Pins(*range(first, first + 5)) for first in range(1, 26, 5)]
+    benches = [open_bench(1, pins=pins) for pins in wirings[:4]]
+    for number, bench in enumerate(benches):
+        bench.driver.run(wire.hold(wire.pattern({number}, 16)))
+    assert [bench.board.outputs for bench in benches] == [1, 2, 4, 8]
+    with pytest.raises(DriverError, match="all four"):
+        open_bench(1, pins=wirings[4])
+
+
+@pytest.mark.parametrize(
+    ("error", "cure"), [(errno.ENOENT, "needs a Pi 5"), (errno.EACCES, "group `gpio`")]
+)
+def test_a_missing_device_or_permission_gets_its_cure(open_bench, kernel, error, cure):
+    kernel.open_error = error
+    with pytest.raises(DriverError, match=cure):
+        open_bench(1)
+
+
+def test_a_foreign_program_is_reported(open_bench, kernel):
+    kernel.memory[:] = [0] * 32
+    with pytest.raises(DriverError, match="another program"):
+        open_bench(1)
+
+
+@pytest.mark.parametrize(
+    ("device", "pins", "best"),
+    [(True, Pins(), "pio"), (False, Pins(), "gpio"), (True, Pins(oe=20), "gpio")],
+)
+def test_auto_picks_the_best_driver(kernel, monkeypatch, caplog, device, pins, best):
+    monkeypatch.setattr(choice, "Path", lambda _: Mock(exists=lambda: device))
+    monkeypatch.setattr(choice, "GpioDriver", lambda _: type("", (Mock,), {"name": "gpio"})())
+    kernel.connect(Board(CHIP, 1), pins)
+    with choice.open_driver(Hardware(CHIP, 1, pins=pins)) as driver:
+        assert driver.name == best
+    assert ("needs `oe` on the GPIO after `le`" in caplog.text) == (pins.oe == 20)
+    assert kernel.machines == {}

@@ -1,0 +1,65 @@
+import os
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from ledchain.chips import CHIPS
+from ledchain.dimming.planner import Timing, plan
+from ledchain.errors import ConfigError
+from ledchain.hardware import Hardware
+from ledchain.refresh.priority import raise_priority
+
+CHIP = CHIPS["STP16DPS05"]
+FAST = Timing(step=245, bit=100, tick=5, resolution=110, top_rate=3000, tolerance=0.03)
+SLOW = Timing(step=9000, bit=900, tick=1, resolution=18000, top_rate=250, tolerance=0.08)
+
+
+@given(st.integers(1, 128), st.sampled_from([FAST, SLOW]), st.sampled_from(list(CHIPS.values())))
+def test_any_chain_gets_planes_of_exact_binary_weight(chips, timing, chip):
+    found = plan(Hardware(chip, chips), timing)
+    loss = (chip.switch_on - chip.switch_off) // timing.tick * timing.tick
+    light = [0] * found.depth
+    for slot in found.slots:
+        light[slot.plane] += slot.duration - loss
+        assert not slot.overlapped or slot.duration >= 16 * chips * timing.bit
+    assert light == [light[0] << bit for bit in range(found.depth)]
+    assert light[0] >= timing.resolution
+    assert found.rate >= 100
+
+
+def test_the_top_planes_are_split_and_spread():
+    found = plan(Hardware(CHIP, 4), FAST)
+    assert [slot.plane for slot in found.slots[:8]] == [10, 9, 10, 8, 10, 9, 10, 7]
+
+
+def test_refresh_rate_trades_depth_for_rate():
+    plans = [plan(Hardware(CHIP, 4, refresh_rate=rate), FAST) for rate in (500, 3000, 10_000)]
+    assert plans[0].depth > plans[1].depth > plans[2].depth
+    assert plans[2].rate >= 10_000
+
+
+def test_an_impossible_rate_is_a_mistake_in_the_configuration():
+    with pytest.raises(ConfigError, match="lower `refresh_rate`"):
+        plan(Hardware(CHIP, 128, refresh_rate=20_000), FAST)
+
+
+@pytest.mark.parametrize(
+    ("cores", "load", "chains", "asked"),
+    [
+        (1, 0.4, 1, True),
+        (1, 0.7, 1, False),
+        (1, 0.4, 2, False),
+        (4, 0.7, 2, True),
+        (4, 1, 1, False),
+    ],
+)
+def test_real_time_is_asked_for_only_if_the_bridge_keeps_some_cpu(
+    monkeypatch, cores, load, chains, asked
+):
+    def refuse(*_):
+        raise PermissionError
+
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: set(range(cores)))
+    monkeypatch.setattr(os, "sched_setscheduler", refuse)
+    assert ("not permitted" in raise_priority(load, chains)) == asked
