@@ -14,7 +14,13 @@ chains:
     led_supply: 4.0
     led_forward: 3.1
     max_current: 600
-    unused: [15, 30-31]
+    transition: 0.3
+    unused: [13-15, 30-31]
     lights:
-      - {name: Bottom step, channel: 0, area: Hall}
+      - {name: Doorstep, channel: 0, area: Hall}
       - {name: Landing, channels: [1, 2, 3]}
+      - {name: Niche, rgb: [4, 5, 6], led_forward: [2.0, 3.0, 3.1], white_balance: [1, 0.7, 0.8]}
+      - {name: Shelf, rgbw: [7, 8, 9, 10], monitor: false}
+      - {name: Mirror, cct: [11, 12], kelvin: [2700, 6500]}
+    sequences:
+      - {id: steps, name: Steps, channels: 16-29, step: 0.2}

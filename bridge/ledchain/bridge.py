@@ -70,7 +70,7 @@ def _introduce(chain: ChainConfig, process: Refresher) -> None:
 
 
 def _snapshot(chains: list[Chain]) -> dict[str, Any]:
-    states = (item for chain in chains for item in chain.dimmer.stage.states.items())
+    states = (item for chain in chains for item in chain.stage.final_states().items())
     return {
         "lights": {light_id: state._asdict() for light_id, state in states},
         "chains": {chain.config.id: chain.snapshot() for chain in chains},

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 from .chain.chain import Chain
 from .errors import PayloadError
+from .lights.bursts import Bursts
+from .lights.state import Command
 from .mqtt.payloads import read_command, read_scan_request, read_wiring
 
 _LOGGER = logging.getLogger(__name__)
@@ -18,7 +20,8 @@ class Router:
 
     def __init__(self, chains: Sequence[Chain]) -> None:
         self._chains = {chain.config.id: chain for chain in chains}
-        self._owners = {light: chain for chain in chains for light in chain.dimmer.stage.states}
+        self._owners = {light: chain for chain in chains for light in chain.stage.ids}
+        self._bursts = Bursts()
         self._quiet_until = 0.0
         self._dropped = 0
 
@@ -29,13 +32,19 @@ class Router:
                 case ["scan"]:
                     self._scan(payload)
                 case ["light", light_id]:
-                    self._owner(light_id).dimmer.command(light_id, read_command(payload))
+                    self._command(light_id, read_command(payload))
                 case ["light", light_id, "wiring"]:
-                    if not (rewiring := self._owner(light_id).rewiring):
+                    rewiring = self._owner(light_id).rewiring
+                    if not rewiring or light_id not in rewiring.wiring:
                         raise PayloadError("that light is not simulated")
                     rewiring.rewire(light_id, read_wiring(payload))
         except PayloadError as error:
             self._warn(topic, error)
+
+    def _command(self, light_id: str, command: Command) -> None:
+        dimmer, now = self._owner(light_id).dimmer, time.monotonic()
+        start = self._bursts.start_of(light_id, command.transition, now)
+        dimmer.command(light_id, command, now, start)
 
     def _owner(self, light_id: str) -> Chain:
         if light_id not in self._owners:

@@ -23,7 +23,15 @@ _BYTE = vol.All(int, vol.Range(0, 255))
 _FORMAT = vol.Schema(
     {
         "version": VERSION,
-        "lights": {_ANY_KEY: {"on": bool, "brightness": vol.All(_BYTE, vol.Range(min=1))}},
+        "lights": {
+            _ANY_KEY: {
+                "on": bool,
+                "brightness": vol.All(_BYTE, vol.Range(min=1)),
+                vol.Optional("color"): vol.All([_BYTE], vol.Length(4, 4), vol.Coerce(tuple)),
+                vol.Optional("color_temp"): vol.All(int, vol.Range(min=1)),
+                vol.Optional("effect"): str,
+            }
+        },
         "chains": {
             _ANY_KEY: {
                 "monitored": [int],

@@ -170,3 +170,35 @@ async def test_states_reach_the_disk_without_a_clean_exit(bridge, mqtt):
     await bridge.process.wait()
     await start(bridge, mqtt)
     await mqtt.expect(state(0), state="ON", brightness=77)
+
+
+async def test_a_fade_reaches_the_pins_and_publishes_one_state(bridge, mqtt, pi):
+    bridge.config["chains"][0]["lights"] = [{"name": "Niche", "rgb": "0-2"}]
+    await start(bridge, mqtt)
+    await command(mqtt, 0, state="ON", color={"r": 255, "g": 0, "b": 255}, transition=0.5)
+    assert (await until(lambda: steady(pi)))[:3] == [1, 0, 1]
+    assert [each["state"] for each in mqtt.seen(state(0))] == ["OFF", "ON"]
+
+    pi.board.leds.wiring[1] = Wiring.OPEN
+    await mqtt.send(SCAN, {})
+    await until(lambda: "Niche, green (channel 1" in bridge.log)
+
+
+async def steady(pi):
+    duty = await pi.duty()
+    return set(duty) <= {0, 1} and any(duty) and duty
+
+
+async def test_power_limit_and_frame_rate_are_published(bridge, mqtt):
+    bridge.config["chains"][0] |= {"r_ext": 976, "led_supply": 5, "max_current": 100}
+    chain = "ledchain/hall/chain/main"
+    await start(bridge, mqtt)
+    await command(mqtt, 0, state="ON")
+    await mqtt.expect(f"{chain}/power", 0.1)
+    assert (mqtt.latest[f"{chain}/limited"], mqtt.latest[f"{chain}/frame_rate"]) == ("OFF", 0)
+    for light in range(1, 9):
+        await command(mqtt, light, state="ON")
+    await mqtt.expect(f"{chain}/limited", "ON")
+    await mqtt.expect(f"{chain}/power", 0.5)
+    assert len(mqtt.seen(f"{chain}/power")) < 7
+    assert await until(lambda: mqtt.latest[f"{chain}/frame_rate"]) == pytest.approx(250, rel=0.1)

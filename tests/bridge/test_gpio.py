@@ -15,6 +15,7 @@ from ledchain.drivers.gpio import GpioDriver
 from ledchain.errors import DriverError
 from ledchain.faults.scanner import Scanner
 from ledchain.hardware import Hardware, Pins
+from ledchain.lights.budget import allow
 from ledchain.lights.stage import Stage
 from ledchain.lights.state import State
 from ledchain.simulator.board import Board, FirstBit, Wire
@@ -45,8 +46,10 @@ def test_every_level_lights_and_none_is_dimmer_than_the_one_below(open_bench, ch
     bench, _ = open_bench(16, chip)
     lights = tuple(LightConfig(str(n), str(n), (n,)) for n in range(256))
     states = {str(n): State(n > 0, n) for n in range(256)}
-    stage = Stage(ChainConfig("main", "Main", bench.hardware, lights, frozenset()), states)
-    duty = bench.duty(stage.codes(bench.plan.top_code))
+    chain = ChainConfig("main", "Main", bench.hardware, lights, frozenset())
+    stage = Stage(chain, states, now=0)
+    stage.advance(0)
+    duty = bench.duty(allow(stage.outputs, chain, bench.plan).codes)
     assert duty[0] == 0 < duty[1]
     assert duty == sorted(duty)
     assert duty[128] / duty[255] == pytest.approx((128 / 255) ** 2.2, rel=0.02)

@@ -27,6 +27,9 @@ def test_commands(payload, on, brightness):
     "payload",
     [
         *(b"", b"{", b"[]", b"{}", b"NaN", b"\xff\xfe", b"[" * 4000, b" " * 5000 + b"ON"),
+        *(b'{"state": "ON", "transition": %s}' % value for value in (b"-1", b"3601", b"1e999")),
+        *(b'{"color": %s}' % value for value in (b"1", b'{"r": 1}', b'{"r": 1, "g": 1, "b": 256}')),
+        *(b'{"effect": 3}', b'{"color_temp": 0}', b'{"flash": "short"}'),
         *(b'{"state": %s}' % value for value in (b"1", b"null", b'"dim"', b"[]")),
         *(b'{"brightness": %s}' % value for value in (b"NaN", b"-1", b"256", b"true", b'"9"')),
     ],

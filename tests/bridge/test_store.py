@@ -13,7 +13,9 @@ VERSION_1 = Path(__file__).with_name("state-version-1.json")
 
 def test_a_version_1_file_opens_whole(tmp_path):
     (tmp_path / "state-hall.json").write_bytes(VERSION_1.read_bytes())
-    assert Store(tmp_path, "hall").load() == json.loads(VERSION_1.read_text())
+    assert json.loads(json.dumps(Store(tmp_path, "hall").load())) == json.loads(
+        VERSION_1.read_text()
+    )
 
 
 @pytest.mark.parametrize(

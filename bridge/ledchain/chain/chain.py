@@ -1,13 +1,17 @@
 """The parts of a running chain, put together."""
 
 import asyncio
+import time
 from collections.abc import Mapping
 from typing import Any
 
 from ..config.model import ScanConfig
+from ..lights.budget import Allowance
+from ..lights.stage import Stage
 from ..lights.state import State
 from .context import Context
 from .dimmer import Dimmer
+from .gauges import Gauges
 from .reporter import Reporter
 from .rewiring import Rewiring
 
@@ -19,8 +23,10 @@ class Chain:
         self.config = config = context.config
         before = saved["chains"].get(config.id)
         states = {light_id: State(**state) for light_id, state in saved["lights"].items()}
-        self.dimmer = Dimmer(context, states)
-        self.reporter = Reporter(context, scan, self.dimmer.stage.lit, before)
+        self.stage = Stage(config, states, time.monotonic())
+        self.dimmer = Dimmer(context, self.stage)
+        self.reporter = Reporter(context, scan, self.stage.lit, before)
+        self._gauges = Gauges(context)
         self.rewiring = None
         if config.hardware.driver == "simulated":
             self.rewiring = Rewiring(context, before["wiring"] if before else {})
@@ -31,9 +37,13 @@ class Chain:
 
     async def run(self) -> None:
         """Run until cancelled."""
-        monitor = self.reporter.monitor
         async with asyncio.TaskGroup() as group:
             if self.rewiring:
-                group.create_task(self.rewiring.run(monitor.suspect))
-            group.create_task(self.dimmer.run(monitor.outputs_changed))
+                group.create_task(self.rewiring.run(self.reporter.monitor.suspect))
+            group.create_task(self.dimmer.run(self._on_frame))
             group.create_task(self.reporter.run())
+            group.create_task(self._gauges.run())
+
+    def _on_frame(self, allowance: Allowance) -> None:
+        self.reporter.monitor.outputs_changed()
+        self._gauges.note(allowance)

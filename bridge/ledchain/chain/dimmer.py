@@ -1,50 +1,61 @@
 """Carries commands to the pins, and states back to the broker."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from typing import NoReturn
 
+from ..lights.budget import Allowance, allow
 from ..lights.stage import Stage
-from ..lights.state import Command, State
+from ..lights.state import Command
 from ..mqtt.payloads import write_state
 from ..refresh.messages import Show
 from .context import Context
 
 _MERGING_TIME = 0.004
 """Seconds after a frame in which further commands are gathered into the next."""
+_STEP_TIME = 0.014
+"""Seconds between the steps of a fade. Timers run late, and this still makes 60 a second."""
 
 
 class Dimmer:
     """Serves the pins first, and publishes states after."""
 
-    def __init__(self, context: Context, saved: Mapping[str, State]) -> None:
-        self.stage = Stage(context.config, saved)
+    def __init__(self, context: Context, stage: Stage) -> None:
+        self.stage = stage
         self._context = context
-        self._commanded: set[str] = set()
-        self._stale = asyncio.Event()
-        for light_id in self.stage.states:
-            self._publish(light_id)
+        self._color_modes = {light.id: light.color_mode for light in context.config.lights}
+        self._commanded = asyncio.Event()
+        self._publish(stage.advance(time.monotonic()))
 
-    def command(self, light_id: str, command: Command) -> None:
-        """Carry out a command."""
-        self.stage.command(light_id, command)
-        self._commanded.add(light_id)
-        self._stale.set()
+    def command(self, light_id: str, command: Command, now: float, start: float) -> None:
+        """Carry out a command, counting its fade or effect from `start`."""
+        self.stage.command(light_id, command, now, start)
+        self._commanded.set()
         self._context.save_soon()
 
-    async def run(self, on_frame: Callable[[], None]) -> NoReturn:
+    async def run(self, on_frame: Callable[[Allowance], None]) -> NoReturn:
         """Send a frame whenever the outputs change."""
-        refresher = self._context.refresher
+        refresher, shown = self._context.refresher, None
         while True:
-            self._stale.clear()
-            commanded, self._commanded = self._commanded, set()
-            await refresher.send(Show(self.stage.codes(refresher.ready.plan.top_code)))
-            for light_id in commanded:
-                self._publish(light_id)
-            on_frame()
+            self._commanded.clear()
+            now = time.monotonic()
+            changed = self.stage.advance(now)
+            allowance = allow(self.stage.outputs, self._context.config, refresher.ready.plan)
+            try:
+                if allowance != shown:
+                    await refresher.send(Show(allowance.codes))
+                    on_frame(shown := allowance)
+            finally:
+                self._publish(changed)
             await asyncio.sleep(_MERGING_TIME)
-            await self._stale.wait()
+            with suppress(TimeoutError):
+                async with asyncio.timeout_at(now + _STEP_TIME if self.stage.moving else None):
+                    await self._commanded.wait()
 
-    def _publish(self, light_id: str) -> None:
-        topic = self._context.topics.under("light", light_id, "state")
-        self._context.outbox.retain(topic, write_state(self.stage.states[light_id]))
+    def _publish(self, light_ids: list[str]) -> None:
+        for light_id in light_ids:
+            mode = self._color_modes.get(light_id, "brightness")
+            topic = self._context.topics.under("light", light_id, "state")
+            self._context.outbox.retain(topic, write_state(self.stage.state(light_id), mode))

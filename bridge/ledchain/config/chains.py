@@ -6,9 +6,16 @@ import voluptuous as vol
 
 from ..chips import OUTPUTS
 from ..hardware import Hardware, Pins
-from .model import ChainConfig, LightConfig
+from .model import COLORS, ChainConfig, LightConfig, SequenceConfig
 from .schema import LIGHT_DEFAULTS
 
+_COLOR_MODES = {
+    "channel": "brightness",
+    "channels": "brightness",
+    "rgb": "rgb",
+    "rgbw": "rgbw",
+    "cct": "color_temp",
+}
 Keys = list[Any]
 """The way from the top of the file to a value."""
 
@@ -42,6 +49,7 @@ class _ChainBuilder:
         self._where = where
         self._size = raw["chips"] * OUTPUTS
         self._channels = Names("channel", "list each channel once")
+        self._light_on: dict[int, str] = {}
         self._forward: dict[int, float] = {}
 
     def build(self) -> ChainConfig:
@@ -74,20 +82,21 @@ class _ChainBuilder:
             hardware,
             tuple(sorted(lights, key=lambda light: min(light.channels))),
             unused,
+            tuple(
+                self._sequence(sequence, [*where, "sequences", index])
+                for index, sequence in enumerate(raw.get("sequences", ()))
+            ),
             **pick(raw, "r_ext", "max_current"),
         )
 
     def _light(self, raw: dict[str, Any], where: Keys) -> LightConfig:
-        keys = [key for key in ("channel", "channels") if key in raw]
-        if len(keys) != 1 or raw[keys[0]] == ():
-            raise vol.Invalid("a light needs exactly one of `channel` and `channels`", where)
-        [key] = keys
-        channels = (raw[key],) if key == "channel" else raw[key]
+        key, channels = _channels_of(raw, where)
         light = LightConfig(
             id=raw.get("id", f"{self._id}_{min(channels)}"),
             name=raw.get("name", f"{self._name} {min(channels)}"),
             channels=channels,
-            **pick(self._raw | raw, "area", *LIGHT_DEFAULTS),
+            color_mode=_COLOR_MODES[key],
+            **pick(self._raw | raw, "area", "kelvin", "white_balance", *LIGHT_DEFAULTS),
         )
         owner = f'the light "{light.name}"'
         self._take(channels, owner, [*where, key])
@@ -98,7 +107,20 @@ class _ChainBuilder:
                 message = f"expected one voltage, or a list of {len(channels)}"
                 raise vol.Invalid(message, [*where, "led_forward"])
             self._forward.update(zip(channels, volts, strict=True))
+        self._light_on.update(dict.fromkeys(channels, light.id))
         return light
+
+    def _sequence(self, raw: dict[str, Any], where: Keys) -> SequenceConfig:
+        for channel in raw["channels"]:
+            if channel not in self._light_on:
+                message = f"channel {channel} is unused, or past the end of the chain"
+                raise vol.Invalid(message, [*where, "channels"])
+        members = tuple(dict.fromkeys(self._light_on[channel] for channel in raw["channels"]))
+        if len(members) < 2:
+            raise vol.Invalid("a sequence needs two lights or more", [*where, "channels"])
+        name = raw.get("name", f"{self._name} {raw['id']}")
+        self._ids.claim(raw["id"], f'the sequence "{name}"', [*where, "id"])
+        return SequenceConfig(raw["id"], name, members, **pick(raw, "area", "step", "transition"))
 
     def _take(self, channels: Any, owner: str, where: Keys) -> None:
         for channel in channels:
@@ -106,6 +128,22 @@ class _ChainBuilder:
                 message = f"channel {channel} is past this chain's last, {self._size - 1}"
                 raise vol.Invalid(f"{message}; they count from 0, 16 to a chip", where)
             self._channels.claim(channel, owner, where)
+
+
+def _channels_of(raw: dict[str, Any], where: Keys) -> tuple[str, tuple[int, ...]]:
+    """Return the key that gives a light its channels, and the channels."""
+    keys = [key for key in _COLOR_MODES if key in raw]
+    if len(keys) != 1 or raw[keys[0]] == ():
+        raise vol.Invalid(f"a light needs exactly one of {', '.join(_COLOR_MODES)}", where)
+    [key] = keys
+    channels = (raw[key],) if key == "channel" else raw[key]
+    if (colors := COLORS[_COLOR_MODES[key]]) and len(colors) != len(channels):
+        raise vol.Invalid(f"expected {len(colors)} channels: {', '.join(colors)}", [*where, key])
+    if len(raw.get("white_balance", channels)) != len(channels):
+        raise vol.Invalid("expected one factor for each channel", [*where, "white_balance"])
+    if "kelvin" in raw and key != "cct":
+        raise vol.Invalid("is only for a `cct` light", [*where, "kelvin"])
+    return key, channels
 
 
 def pick(raw: dict[str, Any], *keys: str) -> dict[str, Any]:

@@ -1,9 +1,17 @@
 """A valid configuration, with every default filled in."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from ..hardware import Hardware
+
+COLORS: dict[str, tuple[str, ...]] = {
+    "brightness": (),
+    "rgb": ("red", "green", "blue"),
+    "rgbw": ("red", "green", "blue", "white"),
+    "color_temp": ("warm", "cold"),
+}
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,33 @@ class LightConfig:
     gamma: float = 2.2
     restore: str = "last"
     monitor: bool = True
+    transition: float = 0
+    color_mode: str = "brightness"
+    """In Home Assistant's words."""
+    kelvin: tuple[int, int] = (2700, 6500)
+    white_balance: tuple[float, ...] | None = None
+
+    @property
+    def colors(self) -> tuple[str, ...]:
+        """Return the colour of each channel, or nothing for a plain light."""
+        return COLORS[self.color_mode]
+
+    @cached_property
+    def balance(self) -> tuple[float, ...]:
+        """Return the factor on each channel's output."""
+        return self.white_balance or (1.0,) * len(self.channels)
+
+
+@dataclass(frozen=True)
+class SequenceConfig:
+    """Lights in the order in which effects run along them."""
+
+    id: str
+    name: str
+    lights: tuple[str, ...]
+    area: str | None = None
+    step: float = 0.2
+    transition: float | None = None
 
 
 @dataclass(frozen=True)
@@ -58,6 +93,7 @@ class ChainConfig:
     hardware: Hardware
     lights: tuple[LightConfig, ...]
     unused: frozenset[int]
+    sequences: tuple[SequenceConfig, ...] = ()
     r_ext: float | None = None
     max_current: float | None = None
 

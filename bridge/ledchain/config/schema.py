@@ -12,6 +12,7 @@ MAX_BRIDGE_CHIPS = 256
 
 _PIN = v.integer(0, 27)
 _VOLTS = v.number(0.1, 60, "V")
+_TRANSITION = v.duration(0, 3600)
 _TLS_FILES = v.section({"ca": v.text, "cert": v.text, "key": v.text})
 
 
@@ -25,10 +26,18 @@ def _volts_per_channel(value: Any) -> Any:
     return v.list_of(_VOLTS, "voltage")(value) if isinstance(value, list) else _VOLTS(value)
 
 
+def _kelvin(value: Any) -> tuple[int, ...]:
+    ends = v.list_of(v.number(1000, 20_000, "K"), "temperature")(value)
+    if len(ends) != 2 or round(ends[0]) >= round(ends[1]):
+        raise vol.Invalid("expected the warm LED's and then the cold one's, as in [2700, 6500]")
+    return tuple(map(round, ends))
+
+
 LIGHT_DEFAULTS: dict[Any, v.Validator] = {
     "gamma": v.number(0.1, 5),
     "restore": v.word("last", "off", "on"),
     "monitor": v.boolean,
+    "transition": _TRANSITION,
 }
 """What a chain sets for all of its lights, and a light for itself."""
 
@@ -39,8 +48,26 @@ _LIGHT = v.section(
         "area": v.text,
         "channel": v.integer(0, MAX_CHIPS * OUTPUTS - 1),
         "channels": v.channels,
+        "rgb": v.channels,
+        "rgbw": v.channels,
+        "cct": v.channels,
+        "kelvin": _kelvin,
+        "white_balance": vol.All(v.list_of(v.number(0.01, 1), "factor"), vol.Coerce(tuple)),
         "led_forward": _volts_per_channel,
         **LIGHT_DEFAULTS,
+    }
+)
+
+_SEQUENCE = v.section(
+    {
+        vol.Required("id", msg="missing; a sequence needs one, like `id: steps`"): v.identifier,
+        "name": v.text,
+        "area": v.text,
+        vol.Required(
+            "channels", msg="missing; list them in order, like `channels: 0-13`"
+        ): v.channels,
+        "step": v.duration(0.01, 60),
+        "transition": _TRANSITION,
     }
 )
 
@@ -70,6 +97,7 @@ _CHAIN = v.section(
         "max_current": v.number(1, 1_000_000, "mA"),
         "unused": v.channels,
         "lights": v.list_of(_LIGHT, "light"),
+        "sequences": v.list_of(_SEQUENCE, "sequence"),
         **LIGHT_DEFAULTS,
     }
 )

@@ -1,6 +1,7 @@
 """Puts a fault report into words."""
 
 from collections.abc import Mapping
+from itertools import zip_longest
 from typing import Any
 
 from ..chips import OUTPUTS
@@ -14,6 +15,15 @@ def place(channel: int) -> str:
     """Return where to find a channel on the board."""
     chip, output = divmod(channel, OUTPUTS)
     return f"channel {channel}, chip {chip}, OUT{output}, pin {_FIRST_OUTPUT_PIN + output}"
+
+
+def channel_names(chain: ChainConfig) -> dict[int, str]:
+    """Return the name of each channel's light, with the colour if it has one."""
+    return {
+        channel: f"{light.name}, {color}" if color else light.name
+        for light in chain.lights
+        for channel, color in zip_longest(light.channels, light.colors)
+    }
 
 
 def problems(chain: ChainConfig, report: Mapping[str, Any]) -> list[str]:
@@ -31,7 +41,7 @@ def problems(chain: ChainConfig, report: Mapping[str, Any]) -> list[str]:
     if report["supply"] == "suspect":
         found.append("every output fails; the LED supply is probably off, or too high")
     found += [f"every output of chip {chip} fails" for chip in report["failed_chips"]]
-    names = {channel: light.name for light in chain.lights for channel in light.channels}
+    names = channel_names(chain)
     for key, fault in report["faults"].items():
         found.append(f"{names[int(key)]} ({place(int(key))}) is {_KINDS[fault['kind']]}")
     return found

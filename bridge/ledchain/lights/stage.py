@@ -1,37 +1,113 @@
-"""The lights of one chain, and the outputs that they add up to."""
+"""The lights and sequences of one chain, and the outputs that they add up to."""
 
-from array import array
 from collections.abc import Mapping
-from math import ceil
 
-from ..config.model import ChainConfig
+from ..config.model import ChainConfig, LightConfig
+from .light import Light
+from .sequence import Sequence
 from .state import Command, State
 
 
 class Stage:
-    """Plain logic, with no I/O."""
+    """Plain logic: the time is passed in. Only lights that are moving cost anything."""
 
-    def __init__(self, config: ChainConfig, saved: Mapping[str, State]) -> None:
-        self.lights = {light.id: light for light in config.lights}
-        self.states: dict[str, State] = {}
-        self._outputs = [0.0] * config.hardware.channels
-        for light in config.lights:
-            self._set(light.id, saved.get(light.id, State()).restored(light.restore))
+    def __init__(
+        self,
+        config: ChainConfig,
+        saved: Mapping[str, State],
+        now: float,
+        previous: "Stage | None" = None,
+    ) -> None:
+        """Start from saved states, or from the stage of an earlier configuration."""
+        self.outputs = [0.0] * config.hardware.channels
+        """Each channel's share of full brightness, as of the last `advance`."""
+        self._lights = {
+            light.id: _take_over(light, previous) or _restore(light, saved, now)
+            for light in config.lights
+        }
+        self._sequences: dict[str, Sequence] = {}
+        for each in config.sequences:
+            members = [self._lights[light_id] for light_id in each.lights]
+            state = saved.get(each.id, State())
+            self._sequences[each.id] = sequence = Sequence(each, members, state)
+            playing = {key for key in each.lights if saved.get(key, State()).effect == state.effect}
+            sequence.resume({key for key in playing if not self._lights[key].moving}, now)
+        self._active = dict(self._lights)
+        self._changed = dict.fromkeys([*self._lights, *self._sequences])
 
-    def command(self, light_id: str, command: Command) -> None:
-        """Carry out a command."""
-        self._set(light_id, self.states[light_id].after(command))
+    @property
+    def ids(self) -> list[str]:
+        """Return the ids of the lights and the sequences."""
+        return [*self._lights, *self._sequences]
+
+    @property
+    def moving(self) -> bool:
+        """Return whether `advance` has more to do."""
+        return bool(self._active)
+
+    def state(self, light_id: str) -> State:
+        """Return the state of a light or a sequence."""
+        return (self._lights.get(light_id) or self._sequences[light_id]).state
+
+    def final_states(self) -> dict[str, State]:
+        """Return every state as it will be once all cascades have run."""
+        lights = {light_id: light.final_state for light_id, light in self._lights.items()}
+        return lights | {key: sequence.state for key, sequence in self._sequences.items()}
 
     def lit(self) -> set[int]:
         """Return the channels that give light."""
-        return {channel for channel, output in enumerate(self._outputs) if output}
+        return {channel for channel, output in enumerate(self.outputs) if output}
 
-    def codes(self, top_code: int) -> "array[int]":
-        """Return the driver's code for each channel, rounded up so that no level is dark."""
-        return array("H", [ceil(output * top_code) for output in self._outputs])
+    def command(self, light_id: str, command: Command, now: float, start: float) -> None:
+        """Carry out a command, counting its fade or effect from `start`."""
+        if light := self._lights.get(light_id):
+            light.command(command, now, start)
+            self._active[light_id] = light
+        else:
+            sequence = self._sequences[light_id]
+            sequence.command(command, now, start)
+            for member in sequence.members:
+                self._active[member.config.id] = member
+                if not member.cue:
+                    self._changed[member.config.id] = None
+        self._changed[light_id] = None
 
-    def _set(self, light_id: str, state: State) -> None:
-        light = self.lights[light_id]
-        self.states[light_id] = state
-        for channel in light.channels:
-            self._outputs[channel] = (state.brightness / 255) ** light.gamma if state.on else 0
+    def advance(self, now: float) -> list[str]:
+        """Bring the outputs up to a time, and return the ids whose states should be published."""
+        outputs = self.outputs
+        for light_id, light in list(self._active.items()):
+            if (cue := light.cue) and cue.time <= now:
+                light.command(cue.command, now, cue.time)
+                self._changed[light_id] = None
+            level, shares = light.look(now)
+            config = light.config
+            power = level**config.gamma
+            for channel, share, balance in zip(
+                config.channels, shares, config.balance, strict=False
+            ):
+                outputs[channel] = power * share * balance
+            if not light.moving:
+                del self._active[light_id]
+        if not self._changed:
+            return []
+        for sequence_id, sequence in self._sequences.items():
+            if sequence.follow_members():
+                self._changed[sequence_id] = None
+        changed, self._changed = list(self._changed), {}
+        return changed
+
+
+def _take_over(config: LightConfig, previous: Stage | None) -> Light | None:
+    """Return the running light on the same channels, so that a reload disturbs no fade."""
+    light = previous._lights.get(config.id) if previous else None
+    if not light or (light.config.channels, light.config.colors) != (
+        config.channels,
+        config.colors,
+    ):
+        return None
+    light.reconfigure(config)
+    return light
+
+
+def _restore(config: LightConfig, saved: Mapping[str, State], now: float) -> Light:
+    return Light(config, saved.get(config.id, State()).restored(config.restore), now)

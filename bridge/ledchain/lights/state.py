@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+NO_EFFECT = "off"
+CASCADES = ("cascade_up", "cascade_down")
+
 
 class Command(NamedTuple):
     """One message to a light. What it leaves out stays as it is."""
@@ -9,19 +12,38 @@ class Command(NamedTuple):
     power: str
     """ON, OFF or TOGGLE."""
     brightness: int | None = None
+    color: tuple[int, ...] | None = None
+    """Red, green, blue and white."""
+    color_temp: int | None = None
+    effect: str | None = None
+    transition: float | None = None
+    flash: float | None = None
 
 
 class State(NamedTuple):
-    """A light keeps its brightness while it is off, for the next plain ON."""
+    """A light keeps its brightness and colour while it is off, for the next plain ON."""
 
     on: bool = False
     brightness: int = 255
+    color: tuple[int, ...] = (255, 255, 255, 0)
+    color_temp: int = 4000
+    effect: str = NO_EFFECT
 
     def after(self, command: Command) -> "State":
         """Return the state that a command leads to."""
         on = not self.on if command.power == "TOGGLE" else command.power == "ON"
-        return State(on, command.brightness or self.brightness)
+        effect = command.effect or self.effect
+        if command.color and not command.effect and effect == "color_loop":
+            effect = NO_EFFECT
+        return State(
+            on,
+            command.brightness or self.brightness,
+            command.color or self.color,
+            command.color_temp or self.color_temp,
+            # A cascade is a way of switching, so it outlasts being switched off.
+            effect if on or effect in CASCADES else NO_EFFECT,
+        )
 
     def restored(self, policy: str) -> "State":
         """Return the state to start in, if this was the last one."""
-        return self if policy == "last" else self._replace(on=policy == "on")
+        return self if policy == "last" else self.after(Command(policy.upper()))

@@ -4,13 +4,45 @@ from collections.abc import Iterator
 from typing import Any
 
 from .. import __version__
-from ..config.model import ChainConfig, Config, LightConfig
+from ..config.model import ChainConfig, Config, LightConfig, SequenceConfig
 from ..electrical import monitored_channels
+from ..lights import sequence
+from ..lights.effects import effects_of
+from ..lights.state import NO_EFFECT
 from ..simulator.leds import Wiring
 from .topics import Topics
 
 SCHEMA = 1
 Announcement = tuple[str, dict[str, Any]]
+
+_GAUGES = {
+    "frame_rate": {
+        "platform": "sensor",
+        "name": "Frame rate",
+        "device_class": "frequency",
+        "unit_of_measurement": "Hz",
+        "state_class": "measurement",
+        "entity_category": "diagnostic",
+    },
+    "power": {
+        "platform": "sensor",
+        "name": "Estimated power",
+        "device_class": "power",
+        "unit_of_measurement": "W",
+        "state_class": "measurement",
+    },
+    "limited": {"platform": "binary_sensor", "name": "Current limited", "icon": "mdi:current-dc"},
+}
+
+
+def gauges(chain: ChainConfig) -> list[str]:
+    """Return the names of the values that a chain's configuration lets us know."""
+    known = {
+        "frame_rate": True,
+        "power": chain.r_ext and chain.hardware.led_supply,
+        "limited": chain.max_current,
+    }
+    return [name for name in _GAUGES if known[name]]
 
 
 def announcements(config: Config, topics: Topics) -> Iterator[Announcement]:
@@ -20,6 +52,8 @@ def announcements(config: Config, topics: Topics) -> Iterator[Announcement]:
             yield _light(topics, chain, light)
             if chain.hardware.driver == "simulated":
                 yield _wiring(topics, chain, light)
+        yield from (_light(topics, chain, each) for each in chain.sequences)
+        yield from (_gauge(topics, config, chain, name) for name in gauges(chain))
     chains = [_chain_info(chain) for chain in config.chains]
     info = {"schema": SCHEMA, "name": config.name, "version": __version__, "chains": chains}
     yield topics.under("info"), info
@@ -40,30 +74,40 @@ def _chain_info(chain: ChainConfig) -> dict[str, Any]:
                 "name": light.name,
                 "channels": light.channels,
                 "monitored": [channel for channel in light.channels if channel in monitored],
+                **({"colors": light.colors} if light.colors else {}),
             }
             for light in chain.lights
+        ],
+        "sequences": [
+            {"id": each.id, "name": each.name, "lights": each.lights} for each in chain.sequences
         ],
     }
 
 
-def _on_light_device(topics: Topics, chain: ChainConfig, light: LightConfig) -> dict[str, Any]:
-    unique_id = f"ledchain-{topics.bridge}-{light.id}"
-    device = {
-        "identifiers": [unique_id],
-        "name": light.name,
-        "manufacturer": "ledchain",
-        "model": chain.hardware.chip.name,
-    }
+def _entity(topics: Topics, name: str, device: dict[str, Any]) -> dict[str, Any]:
+    """Return what every entity has. `name` is the end of its unique id."""
     return {
-        "unique_id": unique_id,
-        "device": device | ({"suggested_area": light.area} if light.area else {}),
+        "unique_id": f"ledchain-{topics.bridge}-{name}",
+        "device": {"manufacturer": "ledchain", **device},
         "origin": {"name": "ledchain", "sw_version": __version__},
         "availability_topic": topics.status,
     }
 
 
-def _light(topics: Topics, chain: ChainConfig, light: LightConfig) -> Announcement:
-    return topics.discovery("light", light.id), {
+def _on_light_device(
+    topics: Topics, chain: ChainConfig, light: LightConfig | SequenceConfig, suffix: str = ""
+) -> dict[str, Any]:
+    device = {
+        "identifiers": [f"ledchain-{topics.bridge}-{light.id}"],
+        "name": light.name,
+        "model": chain.hardware.chip.name if isinstance(light, LightConfig) else "Sequence",
+        **({"suggested_area": light.area} if light.area else {}),
+    }
+    return _entity(topics, light.id + suffix, device)
+
+
+def _light(topics: Topics, chain: ChainConfig, light: LightConfig | SequenceConfig) -> Announcement:
+    payload = {
         **_on_light_device(topics, chain, light),
         "name": None,
         "schema": "json",
@@ -71,19 +115,41 @@ def _light(topics: Topics, chain: ChainConfig, light: LightConfig) -> Announceme
         "command_topic": topics.under("light", light.id, "set"),
         "brightness": True,
         "supported_color_modes": ["brightness"],
-        "flash": False,
-        "transition": False,
+        "effect": True,
+        "effect_list": [NO_EFFECT, *sequence.EFFECTS],
     }
+    if isinstance(light, LightConfig):
+        payload["supported_color_modes"] = [light.color_mode]
+        payload["effect_list"] = [NO_EFFECT, *effects_of(light)]
+        if light.color_mode == "color_temp":
+            payload["color_temp_kelvin"] = True
+            payload["min_kelvin"], payload["max_kelvin"] = light.kelvin
+    return topics.discovery("light", light.id), payload
 
 
 def _wiring(topics: Topics, chain: ChainConfig, light: LightConfig) -> Announcement:
-    common = _on_light_device(topics, chain, light)
     return topics.discovery("select", f"{light.id}-wiring"), {
-        **common,
-        "unique_id": f"{common['unique_id']}-wiring",
+        **_on_light_device(topics, chain, light, "-wiring"),
         "name": "Simulated wiring",
         "icon": "mdi:content-cut",
         "options": list(Wiring),
         "state_topic": topics.under("light", light.id, "wiring"),
         "command_topic": topics.under("light", light.id, "wiring", "set"),
+    }
+
+
+def _gauge(topics: Topics, config: Config, chain: ChainConfig, name: str) -> Announcement:
+    gauge = dict(_GAUGES[name])
+    if len(config.chains) > 1:
+        gauge["name"] += f" of {chain.id}"
+    device = {
+        "identifiers": [f"ledchain-{topics.bridge}"],
+        "name": config.name,
+        "model": "Bridge",
+        "sw_version": __version__,
+    }
+    return topics.discovery(gauge.pop("platform"), f"{chain.id}-{name}"), {
+        **_entity(topics, f"{chain.id}-{name}", device),
+        **gauge,
+        "state_topic": topics.under("chain", chain.id, name),
     }

@@ -8,6 +8,7 @@ from ..lights.state import Command, State
 from ..simulator.leds import Wiring
 
 MAX_SIZE = 4096
+_LONGEST = 3600
 _POWER = ("ON", "OFF", "TOGGLE")
 
 
@@ -24,25 +25,40 @@ def read_command(payload: bytes) -> Command:
     if text.upper() in _POWER:
         return Command(text.upper())
     data = _object(text)
-    brightness = _number(data, "brightness", 0, 255)
-    if "state" not in data and brightness is None:
-        raise PayloadError("it has neither `state` nor `brightness`")
-    power = data.get("state", "ON")
+    if data.keys().isdisjoint(("state", "brightness", "color", "color_temp", "effect", "flash")):
+        raise PayloadError("it asks for nothing; give at least `state`")
+    power, effect = data.get("state", "ON"), data.get("effect")
     if not isinstance(power, str) or power.upper() not in _POWER:
         raise PayloadError("`state` must be ON, OFF or TOGGLE")
-    if brightness == 0:
-        return Command("OFF")
-    return Command(power.upper(), None if brightness is None else max(1, round(brightness)))
+    if not isinstance(effect, str | None):
+        raise PayloadError("`effect` must be text")
+    brightness = _number(data, "brightness", 0, 255)
+    color_temp = _number(data, "color_temp", 1, 100_000)
+    return Command(
+        "OFF" if brightness == 0 else power.upper(),
+        max(1, round(brightness)) if brightness else None,
+        _color(data.get("color")),
+        round(color_temp) if color_temp else None,
+        effect or None,
+        _number(data, "transition", 0, _LONGEST),
+        _number(data, "flash", 0, _LONGEST),
+    )
 
 
-def write_state(state: State) -> dict[str, Any]:
+def write_state(state: State, color_mode: str) -> dict[str, Any]:
     """Return a state in Home Assistant's JSON light schema."""
-    return {
+    payload: dict[str, Any] = {
         "state": "ON" if state.on else "OFF",
         "brightness": state.brightness,
-        "color_mode": "brightness",
-        "effect": "off",
+        "color_mode": color_mode,
+        "effect": state.effect,
     }
+    if color_mode == "color_temp":
+        payload["color_temp"] = state.color_temp
+    elif color_mode != "brightness":
+        # `rgb` and `rgbw` spell their own keys.
+        payload["color"] = dict(zip(color_mode, state.color, strict=False))
+    return payload
 
 
 def read_scan_request(payload: bytes) -> ScanRequest:
@@ -78,6 +94,14 @@ def _object(text: str) -> dict[str, Any]:
     if not isinstance(data, dict):
         raise PayloadError("it is not a JSON object")
     return data
+
+
+def _color(color: Any) -> tuple[int, ...] | None:
+    if color is None:
+        return None
+    if not isinstance(color, dict) or any(color.get(key) is None for key in "rgb"):
+        raise PayloadError("`color` must have `r`, `g` and `b`")
+    return tuple(round(_number(color, key, 0, 255) or 0) for key in "rgbw")
 
 
 def _number(data: dict[str, Any], key: str, low: float, high: float) -> float | None:

@@ -1,0 +1,134 @@
+"""Sequences, measured at the modelled outputs."""
+
+import pytest
+
+from ledchain.errors import PayloadError
+
+from .theatre import STEP, Theatre, flashes_in_the_worst_second
+
+
+@pytest.fixture
+def stairs(tmp_path):
+    def stairs(saved=None, **keys):
+        sequence = {"id": "steps", "channels": "0-3", "step": 0.2} | keys
+        return Theatre(tmp_path, saved, sequences=[sequence])
+
+    return stairs
+
+
+def picture(show, seconds):
+    """Return which steps give light, having checked that their states say the same."""
+    lit = [light > 0 for light in show.after(seconds)[:4]]
+    assert lit == [show.stage.state(f"main_{n}").on for n in range(4)]
+    return "".join(".#"[on] for on in lit)
+
+
+def pictures(show):
+    return " ".join(picture(show, seconds) for seconds in (0.1, 0.2, 0.2, 0.2))
+
+
+@pytest.mark.parametrize(
+    ("effect", "on", "off"),
+    [
+        ("cascade_up", "#... ##.. ###. ####", ".### ..## ...# ...."),
+        ("cascade_down", "...# ..## .### ####", "###. ##.. #... ...."),
+        ("off", "#### #### #### ####", ".... .... .... ...."),
+    ],
+)
+def test_a_cascade_runs_when_switched_on_and_off(stairs, effect, on, off):
+    show = stairs()
+    show.send("steps", state="ON", effect=effect)
+    assert pictures(show) == on
+    show.send("steps", state="OFF")
+    assert pictures(show) == off
+    show.send("steps", state="ON")
+    assert pictures(show) == on
+    assert [state.on for key, state in show.published if key == "steps"] == [True, False, True]
+    assert sum(key == "main_3" for key, _ in show.published) == 3
+
+
+def test_a_command_to_a_member_takes_it_out_of_a_cascade(stairs):
+    show = stairs()
+    show.send("steps", effect="cascade_up")
+    show.send(2, state="OFF")
+    assert pictures(show) == "#... ##.. ##.. ##.#"
+
+
+def test_switching_on_again_stops_a_cascade_that_is_going_out(stairs):
+    show = stairs()
+    show.send("steps", effect="cascade_up")
+    show.after(1)
+    show.send("steps", state="OFF")
+    show.after(0.3)
+    show.send("steps", effect="cascade_down")
+    assert pictures(show) == "..## ..## .### ####"
+
+
+def test_dimming_does_not_cascade(stairs):
+    show = stairs()
+    show.send("steps", effect="cascade_up")
+    show.after(1)
+    show.send("steps", brightness=100)
+    assert len(set(show.after()[:4])) == 1
+    assert show.stage.state("main_3").brightness == 100
+
+
+def test_a_chase_visits_the_members_in_order(stairs):
+    show = stairs(channels=[2, 0, 3, 1])
+    show.send("steps", effect="chase")
+    frames = [show.after(seconds) for seconds in (0, 0.2, 0.2, 0.2, 0.2)]
+    assert [frame.index(max(frame)) for frame in frames] == [2, 0, 3, 1, 2]
+
+
+@pytest.mark.parametrize("effect", ["chase", "twinkle"])
+@pytest.mark.parametrize("channels", ["0-1", "0-3"])
+def test_the_shortest_step_flashes_no_faster_than_3_hz(stairs, effect, channels):
+    show = stairs(step=0.01, channels=channels)
+    show.send("steps", effect=effect)
+    first, second, *_ = show.film(4)
+    assert first != second
+    assert 0 < max(flashes_in_the_worst_second(lights, STEP) for lights in (first, second)) <= 3
+
+
+@pytest.mark.parametrize("effect", ["chase", "twinkle"])
+def test_a_member_leaves_an_effect_and_stays_out_after_a_restart(stairs, effect):
+    show = stairs()
+    show.send("steps", effect=effect)
+    show.send(1, state="ON")
+    for each in (show, stairs(show.stage.final_states())):
+        first, second, *_ = each.film(2, 0.1)
+        assert len(set(first)) > 3
+        assert set(second) == {1}
+        states = [each.stage.state(key).effect for key in ("steps", "main_0", "main_1")]
+        assert states == [effect, effect, "off"]
+
+
+def test_a_sequence_is_on_while_any_member_is(stairs):
+    show = stairs()
+    show.send("steps", effect="twinkle")
+    for light in range(4):
+        show.after()
+        assert show.stage.state("steps").on
+        show.send(light, state="OFF")
+    show.after()
+    assert dict(show.published)["steps"][::4] == (False, "off")
+    show.send(2, state="ON")
+    show.after()
+    assert dict(show.published)["steps"].on
+
+
+def test_a_restart_in_mid_cascade_finishes_it(stairs):
+    show = stairs()
+    show.send("steps", effect="cascade_up")
+    show.after(0.1)
+    assert picture(stairs(show.stage.final_states()), 0) == "####"
+
+
+@pytest.mark.parametrize(
+    ("light", "effect"), [("steps", "candle"), (0, "chase"), (0, "color_loop")]
+)
+def test_an_effect_that_a_light_lacks_changes_nothing(stairs, light, effect):
+    show = stairs()
+    with pytest.raises(PayloadError, match="must be one of off"):
+        show.send(light, effect=effect)
+    assert picture(show, 1) == "...."

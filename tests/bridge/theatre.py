@@ -1,0 +1,70 @@
+"""Lights on modelled chips, with a clock that the test moves."""
+
+import json
+
+from harness.bench import Bench
+from harness.header import Header
+from ledchain.config.loader import load_config
+from ledchain.drivers.simulated import SimulatedDriver
+from ledchain.lights.budget import allow
+from ledchain.lights.bursts import Bursts
+from ledchain.lights.stage import Stage
+from ledchain.mqtt.payloads import read_command
+
+STEP = 1 / 60
+
+
+class _DriverTime(Header):
+    def __init__(self, driver):
+        self.board, self.idle, self._driver = driver.board, 0, driver
+
+    @property
+    def now(self):
+        return self._driver.now
+
+
+class Theatre:
+    def __init__(self, folder, saved=None, **chain):
+        path = folder / "config.yaml"
+        path.write_text(json.dumps({"chains": [{"chip": "STP16DPS05", "chips": 1, **chain}]}))
+        [self.chain] = load_config(path).chains
+        driver = SimulatedDriver(self.chain.hardware)
+        self.bench = Bench(self.chain.hardware, driver, _DriverTime(driver))
+        self.full = self.bench.duty([self.bench.plan.top_code])[0]
+        self.now = 100.0
+        self.stage = Stage(self.chain, saved or {}, self.now)
+        self.stage.advance(self.now)
+        self.published = []
+        self._bursts = Bursts()
+
+    def send(self, light, **keys):
+        light = light if isinstance(light, str) else f"main_{light}"
+        command = read_command(json.dumps(keys).encode())
+        start = self._bursts.start_of(light, command.transition, self.now)
+        self.stage.command(light, command, self.now, start)
+
+    def after(self, seconds=0):
+        """Let time pass, and return each modelled output's light as a share of the most."""
+        self.now += seconds
+        self.published += [(key, self.stage.state(key)) for key in self.stage.advance(self.now)]
+        self.allowance = allow(self.stage.outputs, self.chain, self.bench.plan)
+        duty = self.bench.duty(self.allowance.codes)
+        assert self.bench.board.violations == []
+        return [each / self.full for each in duty]
+
+    def film(self, seconds, step=STEP):
+        """Return each channel's light at every step, beginning now."""
+        frames = [self.after(), *(self.after(step) for _ in range(round(seconds / step)))]
+        return list(zip(*frames, strict=True))
+
+
+def flashes_in_the_worst_second(values, step=STEP):
+    """Count peaks from which the light falls by a tenth of the most."""
+    peaks, rising, extreme = [], True, values[0]
+    for index, value in enumerate(values):
+        if value > extreme if rising else value < extreme:
+            extreme = value
+        elif abs(value - extreme) > 0.1:
+            peaks += [index * step] if rising else []
+            rising, extreme = not rising, value
+    return max((sum(0 <= other - peak < 1 for other in peaks) for peak in peaks), default=0)
