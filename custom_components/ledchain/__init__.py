@@ -4,16 +4,36 @@ Every module is internal: the package exports no Python API.
 """
 
 from homeassistant.components import mqtt
-from homeassistant.const import Platform
-from homeassistant.core import HomeAssistant
+from homeassistant.const import EVENT_CORE_CONFIG_UPDATE, Platform
+from homeassistant.core import Event, HomeAssistant
 from homeassistant.exceptions import ConfigEntryNotReady
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.typing import ConfigType
 
 from .const import CONF_BRIDGE, DOMAIN
 from .coordinator import LedchainConfigEntry, LedchainCoordinator
 from .issues import async_delete_issues
 from .memory import Memory
+from .services import async_setup_services
+from .words import async_load_words
 
-PLATFORMS = [Platform.BINARY_SENSOR]
+CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
+PLATFORMS = [Platform.BINARY_SENSOR, Platform.BUTTON, Platform.EVENT, Platform.SENSOR]
+
+
+async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
+    """Set up what all bridges share."""
+
+    async def core_config_changed(_event: Event) -> None:
+        # Repairs are written in Home Assistant's language and time zone.
+        await async_load_words(hass)
+        for entry in hass.config_entries.async_loaded_entries(DOMAIN):
+            entry.runtime_data.async_show()
+
+    await async_load_words(hass)
+    hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, core_config_changed)
+    async_setup_services(hass)
+    return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: LedchainConfigEntry) -> bool:
@@ -25,8 +45,14 @@ async def async_setup_entry(hass: HomeAssistant, entry: LedchainConfigEntry) -> 
     await memory.async_load()
     entry.runtime_data = LedchainCoordinator(hass, entry, memory)
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    entry.async_on_unload(entry.add_update_listener(_async_options_changed))
     await entry.runtime_data.async_start()
     return True
+
+
+async def _async_options_changed(hass: HomeAssistant, entry: LedchainConfigEntry) -> None:
+    # A reload would take every sensor through unavailable, and forget ignored repairs.
+    entry.runtime_data.async_show()
 
 
 async def async_unload_entry(hass: HomeAssistant, entry: LedchainConfigEntry) -> bool:

@@ -49,7 +49,7 @@ class Announcer:
     @callback
     def async_update(self, state: BridgeState) -> None:
         """Announce what a new state changes."""
-        if state.info is not self._state.info:
+        if state.info != self._state.info:
             self._retries_left = DISCOVERY_RETRIES
         self._state = state
         self._async_announce(self._hass)
@@ -112,6 +112,7 @@ class Announcer:
             device = self._registries.async_chain_device(chain.id)
             return data | {
                 "output": None,
+                "color": None,
                 "name": chain.name,
                 "entity_id": None,
                 "device_id": device.id if device else None,
@@ -120,6 +121,7 @@ class Announcer:
         entity = self._registries.async_light_entity(light.id)
         return data | {
             "output": Position.of(problem.channel).output,
+            "color": light.color_of(problem.channel),
             "name": light.name,
             "entity_id": entity.entity_id if entity else None,
             "device_id": entity.device_id if entity else None,

@@ -1,19 +1,61 @@
-"""A problem sensor for each monitored light. Internal."""
+"""Problem sensors: one for each monitored light, and a chain's link and supply. Internal."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any, NamedTuple, override
 
-from homeassistant.components.binary_sensor import BinarySensorEntity
+from homeassistant.components.binary_sensor import BinarySensorEntity, BinarySensorEntityDescription
 from homeassistant.components.binary_sensor.const import BinarySensorDeviceClass
-from homeassistant.core import Event, HomeAssistant, callback
-from homeassistant.helpers import device_registry as dr
+from homeassistant.const import EntityCategory, Platform
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
-from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
-from .coordinator import LedchainConfigEntry, LedchainCoordinator
-from .models import BridgeState, Info
+from .arrivals import async_add_to_chains, async_add_to_lights
+from .const import PROBLEM
+from .coordinator import LedchainConfigEntry
+from .entity import ChainEntity, LightEntity
+from .models import BridgeState, Chain, Link, Report, Supply
 
 PARALLEL_UPDATES = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ChainProblemDescription(BinarySensorEntityDescription):
+    """Describes a kind of trouble with a chain."""
+
+    is_on_fn: Callable[[Chain, Report], bool | None]
+
+
+def _link_problem(chain: Chain, report: Report) -> bool | None:
+    return None if report.link is Link.UNMONITORED else report.link_trouble
+
+
+def _supply_problem(chain: Chain, report: Report) -> bool | None:
+    if report.supply is Supply.SUSPECT:
+        return True
+    # Only an LED can vouch for the supply.
+    return False if report.has_tested(chain) else None
+
+
+LIGHT_PROBLEM = BinarySensorEntityDescription(
+    key=PROBLEM, translation_key=PROBLEM, device_class=BinarySensorDeviceClass.PROBLEM
+)
+CHAIN_PROBLEMS = (
+    ChainProblemDescription(
+        key="link",
+        translation_key="link",
+        device_class=BinarySensorDeviceClass.PROBLEM,
+        entity_category=EntityCategory.DIAGNOSTIC,
+        is_on_fn=_link_problem,
+    ),
+    ChainProblemDescription(
+        key="supply",
+        translation_key="supply",
+        device_class=BinarySensorDeviceClass.PROBLEM,
+        entity_category=EntityCategory.DIAGNOSTIC,
+        is_on_fn=_supply_problem,
+    ),
+)
 
 
 async def async_setup_entry(
@@ -21,50 +63,29 @@ async def async_setup_entry(
     entry: LedchainConfigEntry,
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
-    """Give a light its sensor once the bridge lists it and MQTT has made its device."""
-    coordinator = entry.runtime_data
-    registries = coordinator.registries
-    info: Info | None = None
-    added: set[str] = set()
+    """Add the problem sensors as their chains and lights appear."""
+    async_add_to_chains(entry, async_add_entities, ChainProblemSensor, CHAIN_PROBLEMS)
+    async_add_to_lights(
+        entry,
+        async_add_entities,
+        LightProblemSensor,
+        LIGHT_PROBLEM,
+        platform=Platform.BINARY_SENSOR,
+        lights=lambda info: info.monitored_lights,
+    )
 
-    @callback
-    def add(light_ids: Iterable[str]) -> None:
-        sensors = {
-            light_id: LightProblemSensor(coordinator, light_id, device)
-            for light_id in light_ids
-            if info and light_id in info.monitored_lights and light_id not in added
-            if (device := registries.async_light_device(light_id))
-        }
-        added.update(sensors)
-        async_add_entities(sensors.values())
 
-    @callback
-    def bridge_changed() -> None:
-        nonlocal info
-        if coordinator.data.info is not None and coordinator.data.info is not info:
-            info = coordinator.data.info
-            added.intersection_update(info.monitored_lights)
-            add(info.monitored_lights)
+class ChainProblemSensor(ChainEntity, BinarySensorEntity):
+    """On while a chain has one kind of trouble."""
 
-    async def device_removed(light_id: str) -> None:
-        added.discard(light_id)
-        registries.async_remove_sensor(light_id)
-        # Discovery may have brought the device back already.
-        add([light_id])
+    entity_description: ChainProblemDescription
 
-    @callback
-    def device_changed(event: Event[dr.EventDeviceRegistryUpdatedData]) -> None:
-        if event.data["action"] == "remove":
-            if light_id := registries.light_id(event.data["device"]["identifiers"]):
-                # Not eagerly: the sensor has yet to hear that it was taken off the device.
-                entry.async_create_task(hass, device_removed(light_id), eager_start=False)
-        elif (device := dr.async_get(hass).async_get(event.data["device_id"])) and (
-            light_id := registries.light_id(device.identifiers)
-        ):
-            add([light_id])
-
-    entry.async_on_unload(coordinator.async_add_listener(bridge_changed))
-    entry.async_on_unload(hass.bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, device_changed))
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        """Whether there is trouble, or None until a scan has told."""
+        scanned = self.coordinator.data.scanned(self.subject_id)
+        return self.entity_description.is_on_fn(*scanned) if scanned else None
 
 
 class _Reading(NamedTuple):
@@ -87,33 +108,23 @@ def _read(state: BridgeState, light_id: str) -> _Reading | None:
     return _Reading(False if report.untested.isdisjoint(light.monitored) else None, {})
 
 
-class LightProblemSensor(CoordinatorEntity[LedchainCoordinator], BinarySensorEntity):
+class LightProblemSensor(LightEntity, BinarySensorEntity):
     """On while any of a light's channels is faulty."""
 
-    _attr_device_class = BinarySensorDeviceClass.PROBLEM
-    _attr_has_entity_name = True
-
-    def __init__(
-        self, coordinator: LedchainCoordinator, light_id: str, device: dr.DeviceEntry
-    ) -> None:
-        super().__init__(coordinator)
-        self._light_id = light_id
-        self._reading: _Reading | None = None
-        self._attr_unique_id = coordinator.registries.sensor_unique_id(light_id)
-        # Device info would make a second device, as a device belongs to one config entry.
-        self.device_entry = device
+    entity_description: BinarySensorEntityDescription
+    _reading: _Reading | None = None
 
     @override
     async def async_added_to_hass(self) -> None:
         """Take the first reading."""
         await super().async_added_to_hass()
-        self._reading = _read(self.coordinator.data, self._light_id)
+        self._reading = _read(self.coordinator.data, self.subject_id)
 
     @callback
     @override
     def _handle_coordinator_update(self) -> None:
         # Every scan brings a report, and nearly all of them say nothing new of this light.
-        if (reading := _read(self.coordinator.data, self._light_id)) != self._reading:
+        if (reading := _read(self.coordinator.data, self.subject_id)) != self._reading:
             self._reading = reading
             self.async_write_ha_state()
 

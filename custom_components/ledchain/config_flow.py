@@ -5,12 +5,14 @@ from typing import Any, override
 
 import probatio
 from homeassistant.components import mqtt
-from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
+from homeassistant.config_entries import ConfigEntry, ConfigFlow, ConfigFlowResult
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 
 from .const import CONF_BRIDGE, DOMAIN, LOGGER
+from .issues import async_delete_issues, async_report_newer_schema
 from .markdown import escape
+from .options_flow import LedchainOptionsFlow
 from .payloads import NewerSchemaError, Payload, PayloadError, is_id, parse_info
 
 # A retained message follows the subscription at once; the rest is for a busy system.
@@ -43,6 +45,13 @@ class LedchainConfigFlow(ConfigFlow, domain=DOMAIN):
 
     _name: str
 
+    @staticmethod
+    @callback
+    @override
+    def async_get_options_flow(config_entry: ConfigEntry) -> LedchainOptionsFlow:
+        """Return the flow that takes back "nothing is connected here"."""
+        return LedchainOptionsFlow()
+
     @override
     async def async_step_mqtt(self, discovery_info: MqttServiceInfo) -> ConfigFlowResult:
         """Offer a bridge whose `info` has appeared."""
@@ -53,11 +62,16 @@ class LedchainConfigFlow(ConfigFlow, domain=DOMAIN):
             # The bridge was purged, so an offer that is still open has nothing to add.
             for flow in self._async_in_progress(match_context={"unique_id": bridge_id}):
                 self.hass.config_entries.flow.async_abort(flow["flow_id"])
-            return self.async_abort(reason="not_found")
 
         await self.async_set_unique_id(bridge_id)
         self._abort_if_unique_id_configured()
-        if error := self._read_info(bridge_id, discovery_info.payload):
+        error = self._read_info(bridge_id, discovery_info.payload)
+        # Nobody sees a discovery abort, so a bridge that is too new would go unexplained.
+        if error == "newer_schema":
+            async_report_newer_schema(self.hass, bridge_id)
+        else:
+            async_delete_issues(self.hass, bridge_id)
+        if error:
             return self.async_abort(reason=error)
         self.context["title_placeholders"] = {"name": self._name}
         return await self.async_step_confirm()

@@ -7,4 +7,10 @@ DOMAIN: Final = "ledchain"
 LOGGER: Final = logging.getLogger(__package__)
 
 CONF_BRIDGE: Final = "bridge"
+CONF_UNCONNECTED: Final = "unconnected"
 EVENT_FAULT: Final = "ledchain_fault"
+
+# The keys of the entities that other modules look up. A key ends its entity's unique id.
+PROBLEM: Final = "problem"
+IDENTIFY: Final = "identify"
+FAULT: Final = "fault"

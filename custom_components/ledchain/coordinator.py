@@ -7,7 +7,7 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
 from .announcer import Announcer
-from .const import CONF_BRIDGE, DOMAIN, LOGGER
+from .const import CONF_BRIDGE, CONF_UNCONNECTED, DOMAIN, LOGGER
 from .issues import async_delete_issues, async_sync_issues
 from .memory import Memory
 from .models import BridgeState
@@ -18,18 +18,23 @@ LedchainConfigEntry = ConfigEntry["LedchainCoordinator"]
 
 
 class LedchainCoordinator(DataUpdateCoordinator[BridgeState]):
-    """Holds one bridge's state, which is pushed and never polled."""
+    """Holds one bridge's state, which is pushed and never polled.
+
+    `heard` is what the bridge says. `data` leaves out the outputs that the user calls
+    unconnected. Entities, repairs and events all follow `data`, so they cannot disagree.
+    """
 
     config_entry: LedchainConfigEntry
 
     def __init__(self, hass: HomeAssistant, entry: LedchainConfigEntry, memory: Memory) -> None:
         self.bridge_id: str = entry.data[CONF_BRIDGE]
         super().__init__(hass, LOGGER, config_entry=entry, name=f"{DOMAIN} {self.bridge_id}")
-        self.data = BridgeState()
+        self.heard = self.data = BridgeState()
         self.registries = Registries(hass, entry.entry_id, self.bridge_id)
-        self._memory = memory
+        self.memory = memory
         self._announcer = Announcer(hass, self.bridge_id, self.registries, memory)
-        self._reader = BridgeReader(hass, self.bridge_id, self._async_apply)
+        self._reader = BridgeReader(hass, self.bridge_id, self._async_hear)
+        self._missed = False
 
     async def async_start(self) -> None:
         """Start listening to the bridge."""
@@ -41,17 +46,40 @@ class LedchainCoordinator(DataUpdateCoordinator[BridgeState]):
         """Stop listening, and withdraw the repairs that nothing would clear now."""
         self._reader.async_stop()
         self._announcer.async_stop()
+        # This ends the wait of any scan that is under way.
+        self.heard = BridgeState()
+        self.async_set_updated_data(self.heard)
         async_delete_issues(self.hass, self.bridge_id)
         # A reload reads the file straight away.
-        await self._memory.async_flush()
+        await self.memory.async_flush()
         await super().async_shutdown()
 
     @callback
-    def _async_apply(self, state: BridgeState) -> None:
-        if state.info is not None and state.info is not self.data.info:
-            self.registries.async_sync(state.info, self._memory.lights - state.info.light_ids)
-            self._memory.async_set_lights(state.info.light_ids)
+    def async_show(self) -> None:
+        """Bring all that Home Assistant shows into line with the bridge and the options."""
+        state = self.heard.watched(self.config_entry.options.get(CONF_UNCONNECTED, {}))
+        if state.info is not None and state.info != self.data.info:
+            self.registries.async_sync(state.info, self.memory.lights - state.info.light_ids)
+            self.memory.async_set_lights(state.info.light_ids)
         self.async_set_updated_data(state)
         async_sync_issues(self.hass, self.bridge_id, state)
         # Last, so that an automation finds the sensors and repairs agreeing with its event.
         self._announcer.async_update(state)
+
+    @callback
+    def _async_hear(self, state: BridgeState) -> None:
+        missed = state.info is not None and not state.online
+        if missed and not self._missed:
+            LOGGER.info("The bridge %s is unavailable", self.bridge_id)
+        elif self._missed and state.online:
+            LOGGER.info("The bridge %s is available again", self.bridge_id)
+        self._missed = missed
+        self.heard = state
+        self.async_show()
+
+
+@callback
+def async_get_coordinator(hass: HomeAssistant, bridge_id: str) -> LedchainCoordinator | None:
+    """Return a bridge's coordinator, which exists from its entry's set-up to its unload."""
+    entry = hass.config_entries.async_entry_for_domain_unique_id(DOMAIN, bridge_id)
+    return getattr(entry, "runtime_data", None)

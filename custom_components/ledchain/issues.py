@@ -1,56 +1,68 @@
-"""Work out which repairs should exist, and create and delete to match. Internal."""
-
-from collections.abc import Iterator
-from typing import NamedTuple
+"""Put findings into words, and create and delete repairs to match. Internal."""
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.util import dt as dt_util
 
-from .const import DOMAIN
+from .const import CONF_BRIDGE, DOMAIN
+from .diagnosis import Finding, diagnose
 from .markdown import escape
-from .models import BridgeState, Chain, Light, Link, Position, Report, Supply
+from .models import BridgeState, Fault, Light, Position
+from .words import say, say_colored
 
-MAX_LIGHT_ISSUES = 10
-
-
-class _Issue(NamedTuple):
-    """A repair about a light or a chain."""
-
-    subject: Light | Chain
-    key: str
-    details: dict[str, str]
+_NEWER_SCHEMA = "newer_schema"
 
 
-def _chain_issue(chain: Chain, report: Report) -> _Issue | None:
-    """Return the chain's most basic trouble, since that may be the cause of the rest."""
-    if report.link is Link.WRONG_LENGTH and report.chips_found is not None:
-        counts = {"configured": str(chain.chips), "found": str(report.chips_found)}
-        return _Issue(chain, "wrong_length", counts)
-    if report.link_trouble:
-        return _Issue(chain, "link_broken" if report.detects else "no_detection", {})
-    if report.supply is Supply.SUSPECT:
-        return _Issue(chain, "supply_suspect", {})
-    if report.failed_chips:
-        return _Issue(chain, "chips_failed", {"chips": ", ".join(map(str, report.failed_chips))})
-    return None
+def findings_by_issue(bridge_id: str, state: BridgeState) -> dict[str, Finding]:
+    """Return a bridge's findings, by the id of their repair."""
+    return {f"{bridge_id}-{f.subject.id}-{f.key}": f for f in diagnose(state)}
 
 
-def _row(channel: int) -> str:
-    """Return a channel's table row. The words are in the header, where they are translated."""
+def _row(hass: HomeAssistant, light: Light, channel: int, fault: Fault) -> str:
     position = Position.of(channel)
-    return f"| {channel} | {position.chip} | OUT{position.output} | {position.pin} |"
+    kind = say(hass, f"kind_{fault.kind}")
+    cells = (
+        say_colored(hass, channel, light.color_of(channel)),
+        position.chip,
+        f"OUT{position.output}",
+        position.pin,
+        say(hass, "intermittent", kind=kind) if fault.intermittent else kind,
+        f"{dt_util.as_local(fault.since):%Y-%m-%d %H:%M %Z}",
+    )
+    return f"| {' | '.join(map(str, cells))} |"
 
 
-def _issues(chain: Chain, report: Report) -> Iterator[_Issue]:
-    if issue := _chain_issue(chain, report):
-        yield issue
-    faulty = [(light, faults) for light in chain.lights if (faults := report.faults_of(light))]
-    if len(faulty) > MAX_LIGHT_ISSUES:
-        yield _Issue(chain, "many_faults", {"count": str(len(faulty))})
-        return
-    for light, faults in faulty:
-        outputs = "\n".join(map(_row, sorted(faults)))
-        yield _Issue(light, "fault", {"chain": escape(chain.name), "outputs": outputs})
+def _light_details(hass: HomeAssistant, light: Light, finding: Finding) -> dict[str, str]:
+    # A light's channels can fail in different ways, so the text is put together from parts.
+    faults = {channel: finding.report.faults[channel] for channel in finding.channels}
+    topics = sorted({fault.kind.value for fault in faults.values()})
+    if any(fault.intermittent for fault in faults.values()):
+        topics.append("intermittent")
+    return {
+        "chain": escape(finding.chain.name),
+        "outputs": "\n".join(_row(hass, light, *each) for each in faults.items()),
+        "advice": "\n\n".join(say(hass, f"advice_{topic}") for topic in topics),
+    }
+
+
+def _details(hass: HomeAssistant, finding: Finding) -> dict[str, str]:
+    chain, report = finding.chain, finding.report
+    if finding.light is not None:
+        return _light_details(hass, finding.light, finding)
+    match finding.key:
+        case "wrong_length":
+            return {"configured": str(chain.chips), "found": str(report.chips_found)}
+        case "chips_failed":
+            return {"chips": ", ".join(map(str, report.failed_chips))}
+        case "many_faults":
+            return {"count": str(len({chain.light_of[ch].id for ch in finding.channels}))}
+    return {}
+
+
+def placeholders(hass: HomeAssistant, finding: Finding) -> dict[str, str]:
+    """Return what goes into the texts of a finding's repair."""
+    name = finding.subject.name
+    return {"name": name, "escaped_name": escape(name), **_details(hass, finding)}
 
 
 @callback
@@ -63,37 +75,46 @@ def _async_existing(hass: HomeAssistant, bridge_id: str) -> list[ir.IssueEntry]:
 
 
 @callback
+def async_report_newer_schema(hass: HomeAssistant, bridge_id: str) -> str:
+    """Raise the repair for a bridge that this release would misread, and return its id."""
+    issue_id = f"{bridge_id}-{_NEWER_SCHEMA}"
+    ir.async_create_issue(
+        hass,
+        DOMAIN,
+        issue_id,
+        is_fixable=False,
+        severity=ir.IssueSeverity.ERROR,
+        translation_key=_NEWER_SCHEMA,
+        translation_placeholders={"name": bridge_id, "escaped_name": escape(bridge_id)},
+    )
+    return issue_id
+
+
+@callback
 def async_sync_issues(hass: HomeAssistant, bridge_id: str, state: BridgeState) -> None:
     """Make a bridge's repairs agree with its state."""
-    chains = [chain for chain in state.info.chains if chain.monitored] if state.info else []
-    wanted = {
-        f"{bridge_id}-{issue.subject.id}-{issue.key}": issue
-        for chain in chains
-        if chain.id in state.reports
-        for issue in _issues(chain, state.reports[chain.id])
-    }
-
-    # An inactive issue is from before a restart, and remembers whether the user ignored it.
-    # It must wait for the report that may revive it.
-    heard_all = state.info is not None and all(chain.id in state.reports for chain in chains)
-    for existing in _async_existing(hass, bridge_id):
-        if existing.issue_id not in wanted and (existing.active or heard_all):
-            ir.async_delete_issue(hass, DOMAIN, existing.issue_id)
-
-    for issue_id, issue in wanted.items():
+    findings = findings_by_issue(bridge_id, state)
+    for issue_id, finding in findings.items():
         ir.async_create_issue(
             hass,
             DOMAIN,
             issue_id,
-            is_fixable=False,
+            data={CONF_BRIDGE: bridge_id},
+            is_fixable=True,
             severity=ir.IssueSeverity.ERROR,
-            translation_key=issue.key,
-            translation_placeholders={
-                "name": issue.subject.name,
-                "escaped_name": escape(issue.subject.name),
-                **issue.details,
-            },
+            translation_key=finding.key,
+            translation_placeholders=placeholders(hass, finding),
         )
+    wanted = set(findings)
+    if state.too_new:
+        wanted.add(async_report_newer_schema(hass, bridge_id))
+
+    # An inactive issue is from before a restart, and remembers whether the user ignored it.
+    # It must wait for the report that may revive it.
+    heard_all = state.info is not None and state.info.monitored_chains.keys() <= set(state.reports)
+    for existing in _async_existing(hass, bridge_id):
+        if existing.issue_id not in wanted and (existing.active or heard_all):
+            ir.async_delete_issue(hass, DOMAIN, existing.issue_id)
 
 
 @callback

@@ -21,7 +21,7 @@ class _Stored(TypedDict):
 
 
 class Memory:
-    """The lights that a bridge last listed, and each chain's announced problems."""
+    """The lights and sequences that a bridge last listed, and each chain's announced problems."""
 
     def __init__(self, hass: HomeAssistant, bridge_id: str) -> None:
         self._store = Store[_Stored](

@@ -1,7 +1,7 @@
 """What is known of a bridge, as immutable values. Internal."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from enum import StrEnum
 from functools import cached_property
@@ -10,6 +10,9 @@ from typing import NamedTuple, Self
 OUTPUTS_PER_CHIP = 16
 # All four chips share one pinout, with the outputs on consecutive pins.
 _PIN_OF_OUT0 = 5
+
+# Channels, by the id of their chain.
+Outputs = Mapping[str, Collection[int]]
 
 
 class Position(NamedTuple):
@@ -29,6 +32,17 @@ class Position(NamedTuple):
         return _PIN_OF_OUT0 + self.output
 
 
+class Color(StrEnum):
+    """The part that a channel plays in a colour light."""
+
+    RED = "red"
+    GREEN = "green"
+    BLUE = "blue"
+    WHITE = "white"
+    WARM = "warm"
+    COLD = "cold"
+
+
 @dataclass(frozen=True, kw_only=True)
 class Light:
     """One or more channels that Home Assistant shows as a light."""
@@ -37,6 +51,24 @@ class Light:
     name: str
     channels: list[int]
     monitored: list[int]
+    colors: list[Color] | None = None
+
+    def color_of(self, channel: int) -> str | None:
+        """Return a channel's colour, or None in a plain light."""
+        return self.colors[self.channels.index(channel)].value if self.colors else None
+
+    def without(self, channels: Collection[int]) -> Self:
+        """Return the light with some channels unmonitored."""
+        return replace(self, monitored=[ch for ch in self.monitored if ch not in channels])
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sequence:
+    """A group of lights that Home Assistant shows as one more, with no channels of its own."""
+
+    id: str
+    name: str
+    lights: list[str]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,11 +81,22 @@ class Chain:
     chips: int
     monitored: bool
     lights: list[Light]
+    sequences: list[Sequence] = field(default_factory=list)
 
     @cached_property
     def light_of(self) -> Mapping[int, Light]:
         """The light of each monitored channel."""
         return {channel: light for light in self.lights for channel in light.monitored}
+
+    def channels_on(self, chip: int) -> list[int]:
+        """Return a chip's monitored channels."""
+        first = chip * OUTPUTS_PER_CHIP
+        return [ch for ch in range(first, first + OUTPUTS_PER_CHIP) if ch in self.light_of]
+
+    def without(self, channels: Collection[int]) -> Self:
+        """Return the chain with some channels unmonitored."""
+        channels = frozenset(channels)
+        return replace(self, lights=[light.without(channels) for light in self.lights])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,20 +108,34 @@ class Info:
     chains: list[Chain]
 
     @cached_property
+    def lights(self) -> Mapping[str, Light]:
+        """Each light that has channels, by its id."""
+        return {light.id: light for chain in self.chains for light in chain.lights}
+
+    @cached_property
     def light_ids(self) -> frozenset[str]:
-        """The ids of all lights."""
-        return frozenset(light.id for chain in self.chains for light in chain.lights)
+        """The ids of all that MQTT shows as lights, which includes the sequences."""
+        return frozenset(self.lights).union(s.id for chain in self.chains for s in chain.sequences)
+
+    @cached_property
+    def monitored_chains(self) -> Mapping[str, Chain]:
+        """Each chain that can be scanned, by its id."""
+        return {chain.id: chain for chain in self.chains if chain.monitored}
 
     @cached_property
     def monitored_lights(self) -> Mapping[str, tuple[Chain, Light]]:
         """Each light that scans test, with its chain, by the light's id."""
         return {
             light.id: (chain, light)
-            for chain in self.chains
-            if chain.monitored
+            for chain in self.monitored_chains.values()
             for light in chain.lights
             if light.monitored
         }
+
+    def without(self, outputs: Outputs) -> Self:
+        """Return the description with some outputs unmonitored."""
+        chains = [c.without(outputs[c.id]) if c.id in outputs else c for c in self.chains]
+        return replace(self, chains=chains)
 
 
 class Link(StrEnum):
@@ -137,6 +194,20 @@ class Report:
         """Return a light's faults, by channel."""
         return {ch: self.faults[ch] for ch in light.monitored if ch in self.faults}
 
+    def has_tested(self, chain: Chain) -> bool:
+        """Tell whether any of the chain's monitored channels has had a result."""
+        return not self.untested.issuperset(chain.light_of)
+
+    def about(self, chain: Chain) -> Self:
+        """Return the part of the report that rests on the chain's monitored channels."""
+        return replace(
+            self,
+            supply=self.supply if chain.light_of else Supply.OK,
+            failed_chips=[chip for chip in self.failed_chips if chain.channels_on(chip)],
+            faults={ch: fault for ch, fault in self.faults.items() if ch in chain.light_of},
+            untested=self.untested.intersection(chain.light_of),
+        )
+
 
 @dataclass(frozen=True, kw_only=True)
 class BridgeState:
@@ -145,3 +216,27 @@ class BridgeState:
     online: bool = False
     info: Info | None = None
     reports: Mapping[str, Report] = field(default_factory=dict)
+    too_new: bool = False
+
+    @property
+    def available(self) -> bool:
+        """Whether the bridge is there, and understood."""
+        return self.online and self.info is not None
+
+    def scanned(self, chain_id: str) -> tuple[Chain, Report] | None:
+        """Return a monitored chain with its report, if it has one."""
+        chain = self.info.monitored_chains.get(chain_id) if self.info else None
+        report = self.reports.get(chain_id)
+        return (chain, report) if chain and report else None
+
+    def watched(self, unconnected: Outputs) -> Self:
+        """Return the state with no word of outputs that are unmonitored or unconnected."""
+        if self.info is None:
+            return replace(self, reports={})
+        info = self.info.without(unconnected) if unconnected else self.info
+        reports = {
+            chain.id: self.reports[chain.id].about(chain)
+            for chain in info.monitored_chains.values()
+            if chain.id in self.reports
+        }
+        return replace(self, info=info, reports=reports)

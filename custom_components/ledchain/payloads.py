@@ -2,17 +2,32 @@
 
 import re
 from collections.abc import Callable
+from datetime import MAXYEAR, MINYEAR, datetime
 from typing import Any
 
 import probatio
 from homeassistant.helpers import config_validation as cv
 from homeassistant.util.json import json_loads_object
 
-from .models import OUTPUTS_PER_CHIP, Chain, Fault, FaultKind, Info, Light, Link, Report, Supply
+from .models import (
+    OUTPUTS_PER_CHIP,
+    Chain,
+    Color,
+    Fault,
+    FaultKind,
+    Info,
+    Light,
+    Link,
+    Report,
+    Sequence,
+    Supply,
+)
 
 SCHEMA = 1
 # Several times the `info` of the largest bridge, which has 4096 lights.
 MAX_PAYLOAD = 4 * 1024 * 1024
+# The bridge's own limit. Each chain costs a device and its entities.
+MAX_CHAINS = 8
 
 Payload = str | bytes | bytearray
 _Validator = Callable[[Any], Any]
@@ -38,16 +53,32 @@ def _count(value: object) -> int:
     return value
 
 
+def _moment(value: object) -> datetime:
+    moment = cv.datetime(value)
+    # At the ends of the calendar, a change of time zone overflows.
+    if moment.tzinfo is None or moment.year in (MINYEAR, MAXYEAR):
+        raise probatio.Invalid("expected a time with its offset from UTC")
+    return moment
+
+
 def _model(model: Callable[..., object], fields: dict[Any, Any]) -> _Validator:
     # Later bridges may add keys.
     schema = probatio.Schema(fields, required=True, extra=probatio.REMOVE_EXTRA)
     return probatio.All(schema, lambda values: model(**values))
 
 
+def _consistent_light(light: Light) -> Light:
+    if not set(light.monitored) <= set(light.channels):
+        raise probatio.Invalid("a monitored channel is not one of its light's")
+    if light.colors is not None and len(light.colors) != len(light.channels):
+        raise probatio.Invalid("expected a colour for each channel")
+    return light
+
+
 def _consistent(info: Info) -> Info:
     if len({chain.id for chain in info.chains}) != len(info.chains):
         raise probatio.Invalid("two chains have one id")
-    if len(info.light_ids) != sum(len(chain.lights) for chain in info.chains):
+    if len(info.light_ids) != sum(len(c.lights) + len(c.sequences) for c in info.chains):
         raise probatio.Invalid("two lights have one id")
     for chain in info.chains:
         if any(channel >= chain.chips * OUTPUTS_PER_CHIP for channel in chain.light_of):
@@ -56,16 +87,33 @@ def _consistent(info: Info) -> Info:
 
 
 _ID = probatio.All(str, probatio.truth(is_id))
-_LIGHT = _model(Light, {"id": _ID, "name": str, "channels": [_count], "monitored": [_count]})
+_LIGHT = _model(
+    Light,
+    {
+        "id": _ID,
+        "name": str,
+        "channels": [_count],
+        "monitored": [_count],
+        probatio.Optional("colors"): [probatio.Coerce(Color)],
+    },
+)
+_SEQUENCE = _model(Sequence, {"id": _ID, "name": str, "lights": [_ID]})
 _CHAIN = _model(
     Chain,
-    {"id": _ID, "name": str, "chip": str, "chips": _count, "monitored": bool, "lights": [_LIGHT]},
+    {
+        "id": _ID,
+        "name": str,
+        "chip": str,
+        "chips": _count,
+        "monitored": bool,
+        "lights": [probatio.All(_LIGHT, _consistent_light)],
+        probatio.Optional("sequences"): [_SEQUENCE],
+    },
 )
-_INFO = probatio.All(_model(Info, {"name": str, "version": str, "chains": [_CHAIN]}), _consistent)
+_CHAINS = probatio.All([_CHAIN], probatio.Length(max=MAX_CHAINS))
+_INFO = probatio.All(_model(Info, {"name": str, "version": str, "chains": _CHAINS}), _consistent)
 
-_FAULT = _model(
-    Fault, {"kind": probatio.Coerce(FaultKind), "since": cv.datetime, "intermittent": bool}
-)
+_FAULT = _model(Fault, {"kind": probatio.Coerce(FaultKind), "since": _moment, "intermittent": bool})
 _REPORT = _model(
     Report,
     {
@@ -74,7 +122,7 @@ _REPORT = _model(
         probatio.Optional("detects", default=True): bool,
         "supply": probatio.Coerce(Supply),
         "failed_chips": [_count],
-        "scanned_at": probatio.Maybe(cv.datetime),
+        "scanned_at": probatio.Maybe(_moment),
         probatio.Optional("request", default=None): probatio.Maybe(str),
         # Its own schema, as dropping an unreadable key here would hide a fault.
         "faults": probatio.Schema({probatio.All(probatio.Coerce(int), _count): _FAULT}),

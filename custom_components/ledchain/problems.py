@@ -53,7 +53,7 @@ def _witnesses(chain: Chain, problem: Problem) -> Collection[int]:
     if problem.channel is not None:
         return [problem.channel] if problem.channel in chain.light_of else []
     if problem.chip is not None:
-        return [ch for ch in chain.light_of if Position.of(ch).chip == problem.chip]
+        return chain.channels_on(problem.chip)
     return chain.light_of.keys()
 
 
@@ -65,7 +65,7 @@ def is_watched(chain: Chain, problem: Problem) -> bool:
 def changes(chain: Chain, report: Report, announced: Collection[Problem]) -> Iterator[Change]:
     """Yield what a report adds to the announced problems, and what it proves mended."""
     before = {problem.place: problem for problem in announced}
-    now = {p.place: p for p in _reported(report) if is_watched(chain, p)}
+    now = {problem.place: problem for problem in _reported(report)}
     for place, problem in before.items():
         # A bridge that has lost its results reports no fault either, but has mended nothing.
         if place not in now and (

@@ -30,7 +30,7 @@ def _with_info(state: BridgeState, message: mqtt.ReceiveMessage) -> BridgeState:
             # A report from before a channel was monitored is silent on it, not in its favour.
             added = chain.light_of.keys() - before.get(chain.id, chain).light_of.keys()
             reports[chain.id] = replace(report, untested=report.untested | added)
-    return replace(state, info=info, reports=reports)
+    return replace(state, info=info, reports=reports, too_new=False)
 
 
 def _with_report(state: BridgeState, message: mqtt.ReceiveMessage) -> BridgeState:
@@ -103,7 +103,7 @@ class BridgeReader:
                 LOGGER.warning("Ignoring the payload on %s: %s", message.topic, error)
             if isinstance(error, NewerSchemaError):
                 # Its reports may still parse, and mean something else.
-                self._async_set(replace(self._state, info=None))
+                self._async_set(replace(self._state, info=None, too_new=True))
         else:
             self._refused_topics.discard(message.topic)
             self._async_set(state)

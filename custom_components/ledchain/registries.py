@@ -1,6 +1,6 @@
 """Find a bridge's devices and entities, and remove those it no longer has. Internal."""
 
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 
 from homeassistant.components import mqtt
 from homeassistant.const import Platform
@@ -8,17 +8,15 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
-from .const import DOMAIN
+from .const import DOMAIN, IDENTIFY, PROBLEM
 from .models import Info
-
-_SENSOR_SUFFIX = "-problem"
 
 
 class Registries:
     """One bridge's part of the device and entity registries.
 
-    MQTT owns each light and its device. The integration owns the problem sensor on that
-    device, and a device for each chain.
+    MQTT owns each light and its device. The integration owns the problem sensor and the
+    identify button on that device, and a device for each chain.
     """
 
     def __init__(self, hass: HomeAssistant, entry_id: str, bridge_id: str) -> None:
@@ -29,9 +27,13 @@ class Registries:
         # The bridge gives each light and its device the same id, which starts with this.
         self._light_prefix = f"{DOMAIN}-{bridge_id}-"
 
-    def sensor_unique_id(self, light_id: str) -> str:
-        """Return the unique id of a light's problem sensor."""
-        return f"{self._bridge_id}-{light_id}{_SENSOR_SUFFIX}"
+    def unique_id(self, subject_id: str, key: str) -> str:
+        """Return the unique id of one of a light's or a chain's entities."""
+        return f"{self._bridge_id}-{subject_id}-{key}"
+
+    def chain_identifier(self, chain_id: str) -> tuple[str, str]:
+        """Return the identifier of a chain's device."""
+        return (DOMAIN, f"{self._bridge_id}-{chain_id}")
 
     def light_id(self, identifiers: Iterable[tuple[str, str]]) -> str | None:
         """Return the id of the light that a device with these identifiers stands for."""
@@ -59,33 +61,34 @@ class Registries:
     def async_chain_device(self, chain_id: str) -> dr.DeviceEntry | None:
         """Return a chain's device."""
         return self._devices.async_get_device_by_identifier(
-            self._chain_identifier(chain_id), self._entry_id
+            self.chain_identifier(chain_id), self._entry_id
         )
 
     @callback
-    def async_remove_sensor(self, light_id: str) -> None:
-        """Remove a light's problem sensor, if it has one."""
-        if entity_id := self._entities.async_get_entity_id(
-            Platform.BINARY_SENSOR, DOMAIN, self.sensor_unique_id(light_id)
-        ):
+    def async_entity_id(self, platform: Platform, subject_id: str, key: str) -> str | None:
+        """Return the entity id of one of the integration's own entities."""
+        return self._entities.async_get_entity_id(platform, DOMAIN, self.unique_id(subject_id, key))
+
+    @callback
+    def async_remove_entity(self, platform: Platform, subject_id: str, key: str) -> None:
+        """Remove one of the integration's own entities, if it exists."""
+        if entity_id := self.async_entity_id(platform, subject_id, key):
             self._entities.async_remove(entity_id)
 
     @callback
     def async_sync(self, info: Info, departed_lights: Iterable[str]) -> None:
         """Make the registries agree with a new description of the bridge."""
-        self._async_remove_stale_sensors(info)
+        self._async_remove_stale_entities(info)
         for light_id in departed_lights:
             self._async_remove_light(light_id)
         self._async_sync_chains(info)
 
-    def _chain_identifier(self, chain_id: str) -> tuple[str, str]:
-        return (DOMAIN, f"{self._bridge_id}-{chain_id}")
-
     @callback
-    def _async_remove_stale_sensors(self, info: Info) -> None:
-        wanted = {self.sensor_unique_id(light_id) for light_id in info.monitored_lights}
+    def _async_remove_stale_entities(self, info: Info) -> None:
+        lights: dict[str, Container[str]] = {PROBLEM: info.monitored_lights, IDENTIFY: info.lights}
         for entity in er.async_entries_for_config_entry(self._entities, self._entry_id):
-            if entity.unique_id.endswith(_SENSOR_SUFFIX) and entity.unique_id not in wanted:
+            _, subject_id, key = entity.unique_id.split("-")
+            if subject_id not in lights.get(key, info.monitored_chains):
                 self._entities.async_remove(entity.entity_id)
 
     @callback
@@ -110,7 +113,7 @@ class Registries:
         wanted = {
             self._devices.async_get_or_create(
                 config_entry_id=self._entry_id,
-                identifiers={self._chain_identifier(chain.id)},
+                identifiers={self.chain_identifier(chain.id)},
                 name=chain.name,
                 manufacturer="STMicroelectronics",
                 model=chain.chip,

@@ -1,6 +1,10 @@
 """A stand-in for the bridge, which publishes the payloads of docs/mqtt.md."""
 
+import asyncio
 import json
+
+from homeassistant.components import mqtt
+from homeassistant.core import callback
 
 SINCE = "2026-12-20T19:12:03+00:00"
 
@@ -49,16 +53,43 @@ STEP = light("Step 6", 21)
 LANDING = light("Landing", 1, 2, 3)
 SHELF = light("Shelf", 7, monitored=[])
 MAIN = chain([STEP, LANDING, SHELF])
+NICHE = light("Niche", 6, 5, 4) | {"colors": ["red", "green", "blue"]}
+STEPS = {"id": "steps", "name": "Steps", "lights": [STEP["id"]]}
+# A name that Markdown, HTML, translations and templates would each like to interpret.
+TRICKY = "[x](http://example.com) {y} <b> {{ 6 * 7 }}"
 
 
 class Bridge:
     def __init__(self, broker, bridge_id="stairs"):
         self.broker = broker
         self.id = bridge_id
+        self.scan_requests = asyncio.Queue()
 
-    async def publish(self, topic, payload):
+    async def listen(self):
+        @callback
+        def received(message):
+            self.scan_requests.put_nowait(json.loads(message.payload))
+
+        await mqtt.async_subscribe(self.broker.hass, f"ledchain/{self.id}/scan/set", received)
+
+    async def asked(self):
+        """Wait for the next request for a scan."""
+        return await asyncio.wait_for(self.scan_requests.get(), 5)
+
+    async def answer(self, *faulty, **fields):
+        """Wait for the next request for a scan, and publish this result."""
+        asked = await self.asked()
+        # With no wait for Home Assistant to settle, which may be waiting for the next answer.
+        self.send(
+            f"chain/{asked['chain']}/faults", report(*faulty, request=asked["request"], **fields)
+        )
+
+    def send(self, topic, payload):
         text = payload if isinstance(payload, str | bytes) else json.dumps(payload)
         self.broker.publish(f"ledchain/{self.id}/{topic}", text)
+
+    async def publish(self, topic, payload):
+        self.send(topic, payload)
         await self.broker.hass.async_block_till_done()
 
     async def describe(self, *chains, **fields):
@@ -75,6 +106,7 @@ class Bridge:
                 "name": None,
                 "unique_id": unique_id,
                 "command_topic": f"ledchain/{self.id}/light/{each['id']}/set",
+                "optimistic": True,
                 "supported_color_modes": ["brightness"],
                 "device": {"identifiers": [unique_id], "name": each["name"]},
             }
@@ -90,6 +122,7 @@ class Bridge:
         chains = chains or [MAIN]
         await self.describe(*chains, **fields)
         await self.discover(*(each for one in chains for each in one["lights"]))
+        await self.discover(*(each for one in chains for each in one.get("sequences", [])))
         await self.publish("status", "online")
 
     def _discovery_topic(self, each):

@@ -41,8 +41,10 @@ async def broker(hass, mock_hass_config, mqtt_client_mock):
 
 
 @pytest.fixture
-def bridge(broker):
-    return Bridge(broker)
+async def bridge(broker):
+    bridge = Bridge(broker)
+    await bridge.listen()
+    return bridge
 
 
 @pytest.fixture

@@ -3,14 +3,23 @@
 from contextlib import asynccontextmanager
 from dataclasses import replace
 
+from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED
 from homeassistant.core import CoreState
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 STEP_SENSOR = "binary_sensor.step_6_problem"
 LANDING_SENSOR = "binary_sensor.landing_problem"
+LINK = "binary_sensor.stairs_main_link"
+SUPPLY = "binary_sensor.stairs_main_supply"
+COUNT = "sensor.stairs_main_faulty_leds"
+LAST_SCAN = "sensor.stairs_main_last_scan"
+SCAN = "button.stairs_main_scan"
+FAULT_EVENT = "event.stairs_main_fault"
+CHAIN_ENTITIES = {LINK, SUPPLY, COUNT, LAST_SCAN, SCAN, FAULT_EVENT}
 
 
 async def add_entry(hass, bridge_id="stairs"):
@@ -27,6 +36,19 @@ def repairs(hass):
         for issue in ir.async_get(hass).issues.values()
         if issue.domain == "ledchain" and issue.active
     }
+
+
+async def open_repair(hass, issue_id):
+    assert await async_setup_component(hass, "repairs", {})
+    return await repairs_flow_manager(hass).async_init("ledchain", context={"issue_id": issue_id})
+
+
+async def submit(hass, step, **answers):
+    return await repairs_flow_manager(hass).async_configure(step["flow_id"], answers)
+
+
+def light_sensors(hass):
+    return {each for each in hass.states.async_entity_ids() if each.endswith("_problem")}
 
 
 def device(hass, domain, identifier):

@@ -5,7 +5,7 @@ import pytest
 from homeassistant.config_entries import ConfigEntryState
 
 from .bridge import MAIN, Bridge, info
-from .home import STEP_SENSOR
+from .home import STEP_SENSOR, repairs
 
 
 def offers(hass):
@@ -64,6 +64,16 @@ async def test_anything_else_on_the_topic_is_not_offered(hass, broker, bridge_id
     await Bridge(broker, "garden").describe(MAIN)
     await settle(hass)
     assert [offer["context"]["unique_id"] for offer in offers(hass)] == ["garden"]
+
+
+@pytest.mark.parametrize("then", ["", info(MAIN)], ids=["purged", "downgraded"])
+async def test_a_repair_says_why_a_newer_bridge_is_not_offered(hass, bridge, then):
+    await bridge.describe(MAIN, schema=2)
+    await settle(hass)
+    assert set(repairs(hass)) == {"stairs-newer_schema"}
+    await bridge.publish("info", then)
+    await settle(hass)
+    assert not repairs(hass)
 
 
 async def test_a_purge_withdraws_the_offer(hass, bridge):

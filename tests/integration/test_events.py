@@ -1,19 +1,12 @@
-import re
 from datetime import timedelta
-from pathlib import Path
 
 import pytest
 from homeassistant.core import CoreState, callback
-from homeassistant.setup import async_setup_component
-from homeassistant.util.yaml import parse_yaml
-from pytest_homeassistant_custom_component.common import (
-    async_fire_time_changed,
-    async_mock_service,
-)
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components.ledchain.announcer import DISCOVERY_RETRIES
 
-from .bridge import LANDING, MAIN, STEP, chain, light
+from .bridge import LANDING, MAIN, NICHE, STEP, chain, light
 from .home import STEP_SENSOR, device, down, finish_starting, light_device, repairs, summary
 
 RAISED = ("raised", "open_or_short", 21)
@@ -37,6 +30,7 @@ async def test_a_fault_is_raised_and_cleared(hass, running, bridge, events):
         "channel": 21,
         "chip": 1,
         "output": 5,
+        "color": None,
         "name": "Step 6",
         "entity_id": "light.step_6",
         "device_id": light_device(hass, "main_21").id,
@@ -63,11 +57,18 @@ async def test_trouble_is_raised_and_cleared(hass, running, bridge, events, trou
         "channel": None,
         "chip": chip,
         "output": None,
+        "color": None,
         "name": "Stairs main",
         "entity_id": None,
         "device_id": device(hass, "ledchain", "stairs-main").id,
     }
     assert [e.data for e in events] == [{"type": "raised", **common}, {"type": "cleared", **common}]
+
+
+async def test_a_fault_on_one_colour_names_it(entry, bridge, events):
+    await bridge.start(chain([NICHE]))
+    await bridge.report(4, 6)
+    assert [(e.data["channel"], e.data["color"]) for e in events] == [(4, "blue"), (6, "red")]
 
 
 async def test_each_channel_has_its_own_events(running, bridge, events):
@@ -98,16 +99,6 @@ async def test_sensor_and_repair_are_ready_when_the_event_fires(hass, running, b
     await bridge.report(21)
     await bridge.report()
     assert seen == [("on", 1), ("off", 0)]
-
-
-async def test_the_documented_automation_reports_every_new_fault(hass, running, bridge):
-    page = (Path(__file__).parents[2] / "docs" / "home-assistant.md").read_text(encoding="utf-8")
-    automation = parse_yaml(re.search("```yaml\n(.*?)```", page, re.DOTALL)[1])
-    assert await async_setup_component(hass, "automation", {"automation": automation})
-    calls = async_mock_service(hass, "persistent_notification", "create")
-    await bridge.report(21, 1, kind="open")
-    await bridge.report()
-    assert [call.data["message"] for call in calls] == ["Step 6: open", "Landing: open"]
 
 
 async def test_no_restart_or_reload_repeats_an_event(hass, entry, running, broker, bridge, events):

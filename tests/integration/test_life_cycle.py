@@ -1,10 +1,13 @@
+import logging
+
 import pytest
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
-from .bridge import LANDING, MAIN, SHELF, STEP, Bridge, chain, light
+from .bridge import LANDING, MAIN, SHELF, STEP, STEPS, Bridge, chain, light
 from .home import (
+    CHAIN_ENTITIES,
     LANDING_SENSOR,
     STEP_SENSOR,
     add_entry,
@@ -18,8 +21,9 @@ from .home import (
 
 
 def assert_only_landing_is_left(hass):
-    assert set(er.async_get(hass).entities) == {"light.landing", LANDING_SENSOR}
-    assert set(hass.states.async_entity_ids()) == {"light.landing", LANDING_SENSOR}
+    enabled = {"light.landing", LANDING_SENSOR, *CHAIN_ENTITIES}
+    assert set(er.async_get(hass).entities) == {*enabled, "button.landing_identify"}
+    assert set(hass.states.async_entity_ids()) == enabled
     assert {each.name for each in dr.async_get(hass).devices} == {"Landing", "Stairs main"}
     assert not repairs(hass)
 
@@ -68,6 +72,26 @@ async def test_a_light_removed_while_down_leaves_nothing(hass, entry, running, b
     assert_only_landing_is_left(hass)
 
 
+@pytest.mark.parametrize("while_down", [False, True])
+async def test_a_sequence_is_a_bare_light_and_leaves_like_one(
+    hass, entry, broker, bridge, while_down
+):
+    await bridge.start(chain([LANDING], sequences=[STEPS | {"lights": [LANDING["id"]]}]))
+    on_device = er.async_entries_for_device(
+        er.async_get(hass), light_device(hass, "steps").id, include_disabled_entities=True
+    )
+    assert [each.entity_id for each in on_device] == ["light.steps"]
+
+    if while_down:
+        async with down(hass, broker, entry):
+            await bridge.describe(chain([LANDING]))
+            await bridge.withdraw(STEPS)
+        await finish_starting(hass)
+    else:
+        await bridge.describe(chain([LANDING]))
+    assert_only_landing_is_left(hass)
+
+
 async def test_what_the_bridge_never_listed_is_left_alone(hass, running, bridge):
     await bridge.discover(light("Unlisted", 30))
     helper = er.async_get(hass).async_get_or_create(
@@ -83,8 +107,10 @@ async def test_the_sensor_goes_and_returns_with_a_deleted_device(hass, running, 
     dr.async_get(hass).async_remove_device(light_device(hass, "main_21").id)
     await hass.async_block_till_done()
     assert not hass.states.get(STEP_SENSOR)
+    assert not er.async_get(hass).async_get("button.step_6_identify")
 
     await bridge.discover(STEP)
+    assert er.async_get(hass).async_get("button.step_6_identify").disabled
     assert hass.states.get(STEP_SENSOR).state == "off"
     assert er.async_get(hass).async_get(STEP_SENSOR).device_id == light_device(hass, "main_21").id
 
@@ -135,6 +161,31 @@ async def test_an_unloaded_entry_is_silent(hass, entry, running, bridge, events)
     assert hass.states.get(STEP_SENSOR).state == "unavailable"
     assert not repairs(hass)
     assert len(events) == 1
+
+
+async def test_a_reload_leaves_no_listener_behind(hass, entry, running, broker):
+    async def reload():
+        assert await hass.config_entries.async_reload(entry.entry_id)
+        await broker.replay()
+        listeners = hass.bus.async_listeners()
+        return listeners["ledchain_fault"], listeners[dr.EVENT_DEVICE_REGISTRY_UPDATED]
+
+    assert await reload() == await reload()
+    assert await hass.config_entries.async_unload(entry.entry_id)
+    assert "ledchain_fault" not in hass.bus.async_listeners()
+
+
+async def test_an_absence_is_logged_once(running, bridge, caplog):
+    caplog.set_level(logging.INFO)
+    caplog.clear()
+    await bridge.publish("status", "offline")
+    await bridge.report(21)
+    await bridge.publish("status", "online")
+    await bridge.report()
+    assert [r.getMessage() for r in caplog.records if r.name == "custom_components.ledchain"] == [
+        "The bridge stairs is unavailable",
+        "The bridge stairs is available again",
+    ]
 
 
 async def test_reloading_mqtt_doubles_nothing(hass, entry, running, broker, bridge, events):

@@ -7,7 +7,7 @@ import pytest
 
 from custom_components.ledchain.payloads import MAX_PAYLOAD, parse_info, parse_report
 
-from .bridge import MAIN, SINCE, STEP, chain, info, light, report
+from .bridge import MAIN, NICHE, SINCE, STEP, STEPS, chain, info, light, report
 from .home import STEP_SENSOR, repairs
 
 FAULTS = "chain/main/faults"
@@ -25,6 +25,14 @@ MALFORMED = {
     "id with a slash": ("info", info(chain([STEP | {"id": "a/b"}]))),
     "name a number": ("info", info(chain([STEP | {"name": 12}]))),
     "channel past the end": ("info", info(chain([light("Far", 32)]))),
+    "channel of no light": ("info", info(chain([light("Odd", 1, monitored=[2])]))),
+    "colours too few": ("info", info(chain([NICHE | {"colors": ["red"]}]))),
+    "colour unknown": ("info", info(chain([STEP | {"colors": ["plaid"]}]))),
+    "sequence as a light": ("info", info(chain([STEP], sequences=[STEPS | {"id": STEP["id"]}]))),
+    "chains too many": ("info", info(*(chain([], f"c{n}") for n in range(9)))),
+    "info too long": ("info", info(MAIN, name="x" * MAX_PAYLOAD)),
+    "time without zone": (FAULTS, report(scanned_at="2026-12-21T08:00:00")),
+    "time at the edge": (FAULTS, report(scanned_at="0001-01-01T00:00:00+14:00")),
     "report not utf-8": (FAULTS, b"\xff\xfe"),
     "report nan": (FAULTS, "NaN"),
     "report empty": (FAULTS, {}),
@@ -83,13 +91,14 @@ async def test_a_newer_bridge_is_not_guessed_at(hass, running, bridge, events, c
     await bridge.describe(MAIN, schema=2)
     await bridge.report(21)
     assert hass.states.get(STEP_SENSOR).state == "unavailable"
-    assert not repairs(hass)
+    assert set(repairs(hass)) == {"stairs-newer_schema"}
     assert not events
     (warning,) = warnings(caplog)
     assert "newer release" in warning
 
     await bridge.describe(MAIN)
     assert hass.states.get(STEP_SENSOR).state == "on"
+    assert set(repairs(hass)) == {"stairs-main_21-fault"}
 
 
 def test_the_documented_payloads_are_understood():

@@ -6,25 +6,27 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.translation import async_get_translations
 from markdown_it import MarkdownIt
 
-from .bridge import MAIN, chain, light
-from .home import down, finish_starting, repairs
+from .bridge import MAIN, NICHE, SINCE, TRICKY, chain, light
+from .home import down, finish_starting, open_repair, repairs
 
 
 async def shown(hass, issue_id):
     """Return a repair's title as text and its description as HTML, as the frontend does."""
     issue = repairs(hass)[issue_id]
+    menu = await open_repair(hass, issue_id)
+    assert menu["description_placeholders"] == issue.translation_placeholders
     strings = await async_get_translations(hass, "en", "issues", ["ledchain"])
     title, description = (
         strings[f"component.ledchain.issues.{issue.translation_key}.{part}"].format(
             **issue.translation_placeholders
         )
-        for part in ("title", "description")
+        for part in ("title", "fix_flow.step.init.description")
     )
     return title, MarkdownIt().enable(["table", "strikethrough"]).render(description)
 
 
-def cells(page):
-    return re.findall("<td>(.*?)</td>", page)
+def rows(page):
+    return [re.findall("<td>(.*?)</td>", row) for row in page.split("<tr>")[2:]]
 
 
 async def test_a_repair_says_where_the_fault_is_and_clears_itself(hass, running, bridge):
@@ -33,7 +35,7 @@ async def test_a_repair_says_where_the_fault_is_and_clears_itself(hass, running,
     title, page = await shown(hass, "stairs-main_21-fault")
     assert title == "LED fault in Step 6"
     assert "Stairs main" in page
-    assert cells(page) == ["21", "1", "OUT5", "10"]
+    assert rows(page) == [["21", "1", "OUT5", "10", "open or shorted", "2026-12-20 11:12 PST"]]
 
     await bridge.report()
     assert not repairs(hass)
@@ -43,7 +45,48 @@ async def test_a_light_has_one_repair_for_all_its_channels(hass, running, bridge
     await bridge.report(3, 1)
     assert set(repairs(hass)) == {"stairs-main_1-fault"}
     _, page = await shown(hass, "stairs-main_1-fault")
-    assert cells(page) == ["1", "0", "OUT1", "6", "3", "0", "OUT3", "8"]
+    assert [row[:4] for row in rows(page)] == [["1", "0", "OUT1", "6"], ["3", "0", "OUT3", "8"]]
+
+
+@pytest.mark.parametrize(
+    ("kind", "causes"),
+    [
+        ("open_or_short", {"broken wire", "shorted to ground", "shorted LED"}),
+        ("open", {"broken wire", "shorted to ground"}),
+        ("short", {"shorted LED"}),
+    ],
+)
+async def test_a_repair_names_the_causes_of_its_kind(hass, running, bridge, kind, causes):
+    await bridge.report(21, kind=kind)
+    _, page = await shown(hass, "stairs-main_21-fault")
+    assert (
+        set(re.findall("broken wire|shorted to ground|shorted LED|comes and goes", page)) == causes
+    )
+
+
+async def test_each_colour_shows_its_own_fault(hass, entry, bridge):
+    await bridge.start(chain([NICHE]))
+    await bridge.report(
+        faults={
+            "6": {"kind": "open", "since": SINCE, "intermittent": True},
+            "4": {"kind": "short", "since": SINCE, "intermittent": False},
+        }
+    )
+    _, page = await shown(hass, "stairs-main_6-fault")
+    assert [(row[0], row[4]) for row in rows(page)] == [
+        ("4 (blue)", "shorted"),
+        ("6 (red)", "open, intermittent"),
+    ]
+    for advice in ("broken wire", "shorted LED", "comes and goes"):
+        assert advice in page
+
+
+async def test_a_repair_follows_the_time_zone_and_outlasts_a_new_language(hass, running, bridge):
+    await bridge.report(21)
+    await hass.config.async_update(time_zone="Asia/Tokyo", language="ja")
+    await hass.async_block_till_done()
+    _, page = await shown(hass, "stairs-main_21-fault")
+    assert rows(page)[0][4:] == ["open or shorted", "2026-12-21 04:12 JST"]
 
 
 async def test_unmonitored_channels_raise_nothing(hass, running, bridge, events):
@@ -96,7 +139,7 @@ async def test_more_than_ten_faulty_lights_share_a_repair(hass, entry, bridge):
 
 @pytest.mark.parametrize(
     "name",
-    ["[x](http://example.com) {y} <b>", "*a* _b_ `c` ~~d~~ \\ &amp; |", "Küche/Bar #2", "階段"],
+    [TRICKY, "*a* _b_ `c` ~~d~~ \\ &amp; |", "Küche/Bar #2", "階段"],
 )
 async def test_names_show_as_typed(hass, entry, bridge, name):
     await bridge.start(chain([light(name, 0)], name=name))

@@ -7,7 +7,7 @@ from homeassistant.helpers import entity_registry as er
 from custom_components.ledchain.binary_sensor import LightProblemSensor
 
 from .bridge import LANDING, MAIN, STEP, chain, light
-from .home import LANDING_SENSOR, STEP_SENSOR, light_device, repairs, summary
+from .home import LANDING_SENSOR, STEP_SENSOR, light_device, light_sensors, repairs, summary
 
 
 def watch_writes():
@@ -77,10 +77,10 @@ async def test_unavailable_while_the_broker_is_away(hass, running, broker):
 
 
 async def test_only_monitored_lights_have_a_sensor(hass, running, bridge):
-    assert set(hass.states.async_entity_ids("binary_sensor")) == {STEP_SENSOR, LANDING_SENSOR}
+    assert light_sensors(hass) == {STEP_SENSOR, LANDING_SENSOR}
 
     await bridge.describe(chain([STEP | {"monitored": []}, LANDING]))
-    assert hass.states.async_entity_ids("binary_sensor") == [LANDING_SENSOR]
+    assert light_sensors(hass) == {LANDING_SENSOR}
     assert hass.states.get("light.step_6")
 
     await bridge.describe(chain([STEP, LANDING], monitored=False))
@@ -104,7 +104,7 @@ async def test_1024_lights_write_only_what_changes(hass, entry, bridge, events):
         await bridge.publish("status", "online")
         await bridge.report(chips_found=64)
         await bridge.start(chain(lights, chips=64))
-        assert write.call_count == len(hass.states.async_entity_ids("binary_sensor")) == 1024
+        assert write.call_count == len(light_sensors(hass)) == 1024
 
         write.reset_mock()
         await bridge.report(chips_found=64, scanned_at="2026-12-21T08:01:00+00:00")

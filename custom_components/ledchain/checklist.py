@@ -1,0 +1,49 @@
+"""A form with a box to tick for each of some outputs. Internal."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import probatio
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.selector import (
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+)
+
+from .const import CONF_UNCONNECTED
+from .models import Info, Outputs, Position
+from .words import say, say_colored
+
+
+def _options(
+    hass: HomeAssistant, info: Info | None, chain_id: str, channels: Iterable[int]
+) -> Iterable[SelectOptionDict]:
+    chain = info.monitored_chains.get(chain_id) if info else None
+    for channel in channels:
+        # An output stays on the list when its light, or the whole bridge, is away.
+        light = chain.light_of.get(channel) if chain else None
+        name = say_colored(hass, light.name, light.color_of(channel)) if light else chain_id
+        label = say(hass, "output", name=name, **Position.of(channel)._asdict())
+        yield SelectOptionDict(value=f"{chain_id}/{channel}", label=label)
+
+
+def checklist(hass: HomeAssistant, info: Info | None, outputs: Outputs) -> probatio.Schema:
+    """Return a form that has all of these outputs ticked."""
+    options = [option for each in outputs.items() for option in _options(hass, info, *each)]
+    selector = SelectSelector(
+        SelectSelectorConfig(options=options, multiple=True, mode=SelectSelectorMode.LIST)
+    )
+    # A default would come back when the user clears every box.
+    suggestion = {"suggested_value": [option["value"] for option in options]}
+    return probatio.Schema({probatio.Optional(CONF_UNCONNECTED, description=suggestion): selector})
+
+
+def ticked(user_input: Mapping[str, Any]) -> dict[str, list[int]]:
+    """Return the outputs that are ticked on a submitted form."""
+    outputs: dict[str, list[int]] = {}
+    for value in user_input.get(CONF_UNCONNECTED, []):
+        chain_id, channel = value.split("/")
+        outputs.setdefault(chain_id, []).append(int(channel))
+    return {chain_id: sorted(channels) for chain_id, channels in outputs.items()}

@@ -1,0 +1,97 @@
+"""Work out from a report what needs repairing, and whether a retest shows it mended. Internal."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from .models import BridgeState, Chain, Light, Link, Position, Report, Supply
+
+MAX_LIGHT_FINDINGS = 10
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something to repair, on one light or else on the chain."""
+
+    key: str
+    chain: Chain
+    report: Report
+    light: Light | None = None
+    # The failing outputs, where having nothing connected to them would explain it.
+    channels: list[int] = field(default_factory=list)
+
+    @property
+    def subject(self) -> Light | Chain:
+        """What the repair is named after."""
+        return self.light or self.chain
+
+
+class Verdict(StrEnum):
+    """What a retest says of a finding."""
+
+    MENDED = "mended"
+    STILL_FAILING = "still_failing"
+    INCONCLUSIVE = "inconclusive"
+
+
+def _trouble(chain: Chain, report: Report) -> Finding | None:
+    """Return the chain's most basic trouble, since that may be the cause of the rest."""
+    if report.link is Link.WRONG_LENGTH and report.chips_found is not None:
+        return Finding("wrong_length", chain, report)
+    if report.link_trouble:
+        return Finding("link_broken" if report.detects else "no_detection", chain, report)
+    if report.supply is Supply.SUSPECT:
+        return Finding("supply_suspect", chain, report)
+    if report.failed_chips:
+        channels = [ch for chip in report.failed_chips for ch in chain.channels_on(chip)]
+        return Finding("chips_failed", chain, report, channels=channels)
+    return None
+
+
+def _faults(chain: Chain, report: Report) -> list[Finding]:
+    faulty = [
+        Finding("fault", chain, report, light, sorted(faults))
+        for light in chain.lights
+        if (faults := report.faults_of(light))
+    ]
+    if len(faulty) > MAX_LIGHT_FINDINGS:
+        return [Finding("many_faults", chain, report, channels=sorted(report.faults))]
+    return faulty
+
+
+def diagnose(state: BridgeState) -> Iterator[Finding]:
+    """Yield all that needs repairing on a bridge."""
+    for chain, report in filter(None, map(state.scanned, state.reports)):
+        if trouble := _trouble(chain, report):
+            yield trouble
+        yield from _faults(chain, report)
+
+
+def judge(finding: Finding, chain: Chain, report: Report) -> Verdict:
+    """Hold a finding against a newer report.
+
+    That the finding has gone proves nothing: worse trouble may have taken its place.
+    """
+    if finding.light is not None:
+        return _judge_light(finding.light, chain, report)
+    if trouble := _trouble(chain, report):
+        return Verdict.STILL_FAILING if trouble.key == finding.key else Verdict.INCONCLUSIVE
+    if any(fault.key == finding.key for fault in _faults(chain, report)):
+        return Verdict.STILL_FAILING
+    return Verdict.MENDED
+
+
+def _judge_light(light: Light, chain: Chain, report: Report) -> Verdict:
+    # Under trouble with the chain, a report only repeats what was known before.
+    if report.link_trouble or report.supply is Supply.SUSPECT:
+        return Verdict.INCONCLUSIVE
+    tested = {
+        channel
+        for channel in light.monitored
+        if channel in chain.light_of
+        and channel not in report.untested
+        and Position.of(channel).chip not in report.failed_chips
+    }
+    if not tested.isdisjoint(report.faults):
+        return Verdict.STILL_FAILING
+    return Verdict.MENDED if tested.issuperset(light.monitored) else Verdict.INCONCLUSIVE

@@ -1,0 +1,55 @@
+"""What the entities of lights and of chains have in common. Internal."""
+
+from typing import override
+
+from homeassistant.helpers.device_registry import DeviceEntry, DeviceInfo
+from homeassistant.helpers.entity import EntityDescription
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
+
+from .coordinator import LedchainCoordinator
+
+
+class LedchainEntity(CoordinatorEntity[LedchainCoordinator]):
+    """An entity of a light or a chain, whose id is `subject_id`."""
+
+    _attr_has_entity_name = True
+
+    def __init__(
+        self, coordinator: LedchainCoordinator, description: EntityDescription, subject_id: str
+    ) -> None:
+        super().__init__(coordinator)
+        self.entity_description = description
+        self.subject_id = subject_id
+        self._attr_unique_id = coordinator.registries.unique_id(subject_id, description.key)
+
+    @property
+    @override
+    def available(self) -> bool:
+        """Whether the bridge is there."""
+        return self.coordinator.data.available
+
+
+class LightEntity(LedchainEntity):
+    """An entity on a light's device, which belongs to MQTT."""
+
+    def __init__(
+        self,
+        coordinator: LedchainCoordinator,
+        description: EntityDescription,
+        light_id: str,
+        device: DeviceEntry,
+    ) -> None:
+        super().__init__(coordinator, description, light_id)
+        # Device info would make a second device, as a device belongs to one config entry.
+        self.device_entry = device
+
+
+class ChainEntity(LedchainEntity):
+    """An entity on a chain's device."""
+
+    def __init__(
+        self, coordinator: LedchainCoordinator, description: EntityDescription, chain_id: str
+    ) -> None:
+        super().__init__(coordinator, description, chain_id)
+        identifier = coordinator.registries.chain_identifier(chain_id)
+        self._attr_device_info = DeviceInfo(identifiers={identifier})

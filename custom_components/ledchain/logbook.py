@@ -1,0 +1,44 @@
+"""Describe `ledchain_fault` events in the logbook. Internal."""
+
+from collections.abc import Callable
+from typing import Any
+
+from homeassistant.components.logbook.const import (
+    LOGBOOK_ENTRY_ENTITY_ID,
+    LOGBOOK_ENTRY_MESSAGE,
+    LOGBOOK_ENTRY_NAME,
+)
+from homeassistant.components.logbook.models import LazyEventPartialState
+from homeassistant.core import HomeAssistant, callback
+
+from .const import DOMAIN, EVENT_FAULT
+from .words import say, say_colored
+
+_Describer = Callable[[LazyEventPartialState], dict[str, Any]]
+
+
+@callback
+def async_describe_events(
+    hass: HomeAssistant, async_describe_event: Callable[[str, str, _Describer], None]
+) -> None:
+    """Register the description. The frontend shows names and messages as plain text."""
+
+    @callback
+    def describe(event: LazyEventPartialState) -> dict[str, Any]:
+        data = event.data
+        if data["channel"] is None:
+            message = say(hass, f"log_{data['kind']}_{data['type']}", chip=data["chip"])
+            return {LOGBOOK_ENTRY_NAME: data["name"], LOGBOOK_ENTRY_MESSAGE: message}
+        message = say(
+            hass,
+            f"log_led_{data['type']}",
+            kind=say(hass, f"kind_{data['kind']}"),
+            chip=data["chip"],
+            output=say_colored(hass, f"OUT{data['output']}", data.get("color")),
+        )
+        entry = {LOGBOOK_ENTRY_NAME: data["name"], LOGBOOK_ENTRY_MESSAGE: message}
+        if data["entity_id"] is not None:
+            entry[LOGBOOK_ENTRY_ENTITY_ID] = data["entity_id"]
+        return entry
+
+    async_describe_event(DOMAIN, EVENT_FAULT, describe)

@@ -1,0 +1,105 @@
+"""The action `ledchain.scan`. Internal."""
+
+import asyncio
+from typing import Any
+
+import probatio
+from homeassistant.const import ATTR_CONFIG_ENTRY_ID
+from homeassistant.core import (
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    SupportsResponse,
+    callback,
+)
+from homeassistant.exceptions import ServiceValidationError
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.service import async_get_config_entry
+
+from .commands import async_scan, require_available
+from .const import DOMAIN
+from .coordinator import LedchainCoordinator
+from .models import Chain, Fault, Light, Position, Report
+from .registries import Registries
+
+ATTR_CHAIN = "chain"
+
+_SCAN_SCHEMA = probatio.Schema(
+    {probatio.Required(ATTR_CONFIG_ENTRY_ID): cv.string, probatio.Optional(ATTR_CHAIN): cv.string}
+)
+
+
+@callback
+def async_setup_services(hass: HomeAssistant) -> None:
+    """Register the action."""
+    hass.services.async_register(
+        DOMAIN, "scan", _async_scan, _SCAN_SCHEMA, supports_response=SupportsResponse.OPTIONAL
+    )
+
+
+async def _async_scan(call: ServiceCall) -> ServiceResponse:
+    entry = async_get_config_entry(call.hass, DOMAIN, call.data[ATTR_CONFIG_ENTRY_ID])
+    coordinator: LedchainCoordinator = entry.runtime_data
+    require_available(coordinator)
+    chain_ids = _chain_ids(coordinator, call.data.get(ATTR_CHAIN))
+    results = await asyncio.gather(*(async_scan(coordinator, each) for each in chain_ids))
+    return {
+        "chains": {
+            chain.id: _chain_response(coordinator.registries, chain, report)
+            for chain, report in results
+        }
+    }
+
+
+def _chain_ids(coordinator: LedchainCoordinator, chosen: str | None) -> list[str]:
+    info = coordinator.data.info
+    monitored = list(info.monitored_chains) if info else []
+    if not monitored:
+        raise ServiceValidationError(
+            translation_domain=DOMAIN,
+            translation_key="nothing_to_scan",
+            translation_placeholders={"bridge": coordinator.bridge_id},
+        )
+    if chosen is None:
+        return monitored
+    if chosen not in monitored:
+        raise ServiceValidationError(
+            translation_domain=DOMAIN,
+            translation_key="unknown_chain",
+            translation_placeholders={"chain": chosen, "chains": ", ".join(monitored)},
+        )
+    return [chosen]
+
+
+def _chain_response(registries: Registries, chain: Chain, report: Report) -> dict[str, Any]:
+    return {
+        "link": report.link.value,
+        "chips_found": report.chips_found,
+        "supply": report.supply.value,
+        "failed_chips": list(report.failed_chips),
+        "scanned_at": report.scanned_at.isoformat() if report.scanned_at else None,
+        "untested": sorted(report.untested),
+        "faults": [
+            _fault_response(registries, chain.light_of[channel], channel, report.faults[channel])
+            for channel in sorted(report.faults)
+        ],
+    }
+
+
+def _fault_response(
+    registries: Registries, light: Light, channel: int, fault: Fault
+) -> dict[str, Any]:
+    position = Position.of(channel)
+    entity = registries.async_light_entity(light.id)
+    return {
+        "name": light.name,
+        "entity_id": entity.entity_id if entity else None,
+        "channel": channel,
+        "chip": position.chip,
+        "output": position.output,
+        "pin": position.pin,
+        "color": light.color_of(channel),
+        "kind": fault.kind.value,
+        "since": fault.since.isoformat(),
+        "intermittent": fault.intermittent,
+    }

@@ -1,0 +1,36 @@
+import json
+from pathlib import Path
+
+import pytest
+from homeassistant.helpers import entity_registry as er
+from homeassistant.util.yaml import load_yaml_dict
+
+from custom_components.ledchain.models import Color, FaultKind
+
+FOLDER = Path(__file__).parents[2] / "custom_components" / "ledchain"
+STRINGS = json.loads((FOLDER / "translations" / "en.json").read_text(encoding="utf-8"))
+ICONS = json.loads((FOLDER / "icons.json").read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("section", ["services", "triggers"])
+def test_actions_and_triggers_have_texts_and_icons(section):
+    described = load_yaml_dict(FOLDER / f"{section}.yaml")
+    fields = {name: set(each["fields"]) for name, each in described.items() if name[0] != "."}
+    assert {name: set(each["fields"]) for name, each in STRINGS[section].items()} == fields
+    assert set(ICONS[section]) == set(fields)
+
+
+def test_each_colour_and_kind_has_its_words():
+    needed = {f"color_{color}" for color in Color}
+    needed |= {f"{part}_{kind}" for kind in FaultKind for part in ("kind", "advice")}
+    assert needed <= set(STRINGS["common"])
+
+
+async def test_each_entity_has_a_name_and_an_icon(hass, entry, running):
+    entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
+    assert {entity.domain for entity in entities} == set(STRINGS["entity"])
+    for entity in entities:
+        assert entity.original_name
+        assert (
+            entity.original_device_class or entity.translation_key in ICONS["entity"][entity.domain]
+        )
