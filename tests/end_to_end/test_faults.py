@@ -21,6 +21,7 @@ async def test_an_open_led_is_reported_until_it_is_mended(wired, pi):
         "chip": 1,
         "output": 5,
         "name": "Shelf",
+        "color": None,
         "entity_id": light["entity_id"],
         "device_id": light["device_id"],
     }

@@ -1,4 +1,4 @@
-"""Switch all outputs off at the pins, as after a crash. The bridge must not be running."""
+"""`ledchain blank`."""
 
 import sys
 from argparse import Namespace

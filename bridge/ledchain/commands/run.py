@@ -1,4 +1,4 @@
-"""Run the bridge: drive the chains, and publish their lights and faults over MQTT."""
+"""`ledchain run`."""
 
 import asyncio
 import signal

@@ -1,0 +1,17 @@
+"""Tables and colour on a terminal, and plain text anywhere else."""
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+GOOD, DOUBTFUL, BAD, FAINT = "green", "yellow", "bold red", "dim"
+
+
+def console() -> Console:
+    """Return a console that never reads markup or emoji codes into users' names."""
+    return Console(markup=False, emoji=False, highlight=False)
+
+
+def table(*headings: str) -> Table:
+    """Return an empty table in the style that all commands share."""
+    return Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
