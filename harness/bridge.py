@@ -32,14 +32,17 @@ class Bridge(Server):
         self.config = config
         self.env = env
 
-    async def _launch(self) -> None:
+    def write_config(self) -> Path:
+        """Write the configuration file, as `start` does."""
         mqtt = {"host": LOOPBACK, "port": self.broker_port, **self.config.get("mqtt", {})}
         config = {"state_dir": str(self.directory / "state"), **self.config, "mqtt": mqtt}
         file = self.directory / "config.yaml"
         file.write_text(yaml.safe_dump(config, sort_keys=False))
-        await self._spawn(
-            ENVIRONMENTS / "bridge/bin/ledchain", "run", "--config", file, env=self.env
-        )
+        return file
+
+    async def _launch(self) -> None:
+        program = ENVIRONMENTS / "bridge/bin/ledchain"
+        await self._spawn(program, "run", "--config", self.write_config(), env=self.env)
 
     async def _ready(self) -> bool:
         return True

@@ -1,10 +1,57 @@
 """The command line's arguments, and their help."""
 
-from argparse import SUPPRESS, ArgumentParser
+import re
+from argparse import SUPPRESS, ArgumentParser, ArgumentTypeError
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
+
+import voluptuous as vol
 
 from . import __version__
+from .chips import CHIPS, MAX_CHIPS
+from .config import validators as v
 from .config.loader import DEFAULT_PATH
+from .hardware import Pins
+
+_COMMANDS = {
+    "init": (
+        "write a first configuration",
+        "It asks for what the flags leave open, counts the chips on the wire, finds the outputs "
+        "that have nothing connected, and tests the broker login.",
+    ),
+    "check": (
+        "validate the configuration and the electrical design",
+        "It touches neither pins nor network. It exits with 1 if the design exceeds one of the "
+        "chips' absolute maximum ratings.",
+    ),
+    "run": (
+        "run the bridge",
+        "It drives the chains, and publishes their lights and faults over MQTT. SIGHUP reloads "
+        "the lights. SIGTERM or Ctrl-C switches the outputs off and stops it.",
+    ),
+    "install-service": (
+        "install and start the systemd unit",
+        "The service runs without root and starts at every boot. Run this again after an upgrade.",
+    ),
+    "scan": (
+        "test every LED and print a map of the chain",
+        "It goes through the running bridge if there is one, and to the pins if not. It exits "
+        "with 1 if it finds a fault.",
+    ),
+    "identify": (
+        "light the channels one at a time, to find which is which",
+        "It goes through the running bridge if there is one, whose lights come back afterwards.",
+    ),
+    "blank": (
+        "switch all outputs off at the pins",
+        "Use it after a crash. The bridge must not be running.",
+    ),
+    "purge": (
+        "remove all that this bridge left on the broker",
+        "Its entities leave Home Assistant. The bridge must not be running.",
+    ),
+}
 
 
 def parser() -> ArgumentParser:
@@ -17,36 +64,113 @@ def parser() -> ArgumentParser:
     )
     main.add_argument("--version", action="version", version=f"ledchain {__version__}")
     _add_config(main, DEFAULT_PATH)
-    commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
-
-    def add(name: str, summary: str, details: str) -> ArgumentParser:
+    subparsers = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    commands = {}
+    for name, (summary, details) in _COMMANDS.items():
         description = f"{summary[0].upper()}{summary[1:]}. {details}"
-        command = commands.add_parser(
+        commands[name] = subparsers.add_parser(
             name, help=summary, description=description, allow_abbrev=False
         )
-        _add_config(command, SUPPRESS)
-        return command
-
-    add(
-        "run",
-        "run the bridge",
-        "It drives the chains, and publishes their lights and faults over MQTT. SIGHUP reloads "
-        "the configuration. SIGTERM or Ctrl-C switches the outputs off and stops it.",
-    )
-    add(
-        "check",
-        "validate the configuration and the electrical design",
-        "It touches neither pins nor network. It exits with 1 if the design exceeds one of the "
-        "chips' absolute maximum ratings.",
-    )
-    add(
-        "blank",
-        "switch all outputs off at the pins",
-        "Use it after a crash. The bridge must not be running.",
-    )
+        _add_config(commands[name], SUPPRESS)
+    _add_init(commands["init"])
+    _add_install_service(commands["install-service"])
+    _add_scan(commands["scan"])
+    _add_identify(commands["identify"])
     return main
 
 
 def _add_config(command: ArgumentParser, default: object) -> None:
     text = f"the configuration file (default: {DEFAULT_PATH})"
     command.add_argument("--config", type=Path, default=default, metavar="FILE", help=text)
+
+
+def _add_init(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--yes", action="store_true", help="ask nothing, as when input is not a terminal")
+    add("--force", action="store_true", help="replace existing files, keeping a copy of each")
+    add("--name", type=_type(v.text), help="the bridge's name (default: from the host name)")
+    add("--id", type=_type(v.identifier), help="the bridge's id (default: from its name)")
+
+    add = command.add_argument_group("the chain").add_argument
+    add("--chip", type=_type(v.chip), help=", ".join(CHIPS))
+    add("--chips", type=_type(v.integer(1, MAX_CHIPS)), metavar="N", help="(default: count them)")
+    add("--driver", choices=("auto", "gpio", "pio", "simulated"), default="auto")
+    add(
+        "--pins", type=_type(_pins), default=Pins(), help="those not on the default, as le=17,oe=18"
+    )
+    add(
+        "--r-ext",
+        type=_type(v.resistance),
+        metavar="OHMS",
+        help="the resistor that sets the current",
+    )
+    add(
+        "--unused",
+        type=_type(_channels),
+        metavar="CHANNELS",
+        help="such as 7,12-15, or none (default: those with nothing connected)",
+    )
+
+    add = command.add_argument_group("the broker").add_argument
+    add("--host", type=_type(v.host), help="(default: localhost)")
+    add("--port", type=_type(v.integer(1, 65535)), help="(default: 1883, or 8883 with TLS)")
+    add("--username", type=_type(v.text), metavar="NAME")
+    add("--password-file", type=Path, metavar="FILE", help="holds the password; /dev/stdin works")
+    add("--tls", action="store_true", help="use TLS, and trust the system's authorities")
+    add("--ca", type=Path, metavar="FILE", help="use TLS, and trust this authority")
+
+
+def _add_install_service(command: ArgumentParser) -> None:
+    add = command.add_argument
+    text = "the user to run as, which is added if need be (default: ledchain)"
+    add("--user", type=_type(_user), default="ledchain", help=text)
+    add("--print", action="store_true", help="only print the unit")
+
+
+def _add_scan(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("--chain", metavar="ID", help="only this chain")
+    add("--json", action="store_true", help="print the result as JSON, for scripts")
+    add("--vcd", type=Path, metavar="FILE", help="save the waveform, for PulseView")
+
+
+def _add_identify(command: ArgumentParser) -> None:
+    add = command.add_argument
+    add("channels", type=_type(_channels), nargs="?", help="such as 0,4-7 (default: all)")
+    add("--chain", metavar="ID", help="only this chain")
+    text = "the time for each (default: until Enter on a terminal, or else 2)"
+    add("--seconds", type=_type(v.duration(0.01, 3600)), help=text)
+
+
+def _type(validator: v.Validator) -> Callable[[str], Any]:
+    """Return a configuration's validator in the form that argparse takes."""
+
+    def convert(text: str) -> Any:
+        try:
+            return validator(text)
+        except vol.Invalid as error:
+            raise ArgumentTypeError(error.msg) from None
+
+    return convert
+
+
+def _channels(text: str) -> tuple[int, ...]:
+    return () if text == "none" else v.channels(text.split(","))
+
+
+def _pins(text: str) -> Pins:
+    given: dict[str, Any] = {}
+    for pair in text.split(","):
+        wire, _, pin = pair.partition("=")
+        wire = v.word("sdi", "clk", "sdo", "le", "oe")(wire)
+        given[wire] = None if (wire, pin) == ("sdo", "none") else v.integer(0, 27)(pin)
+    in_use = (pins := Pins(**given)).in_use()
+    if len(set(in_use.values())) < len(in_use):
+        raise vol.Invalid("each wire needs a pin of its own")
+    return pins
+
+
+def _user(name: str) -> str:
+    if not re.fullmatch(r"[a-z_][a-z0-9_-]{0,30}", name):
+        raise vol.Invalid("expected a user name of a-z, 0-9, _ and -")
+    return name

@@ -2,11 +2,13 @@
 
 import asyncio
 from collections.abc import Coroutine
-from typing import Any
+from typing import Any, TypeVar
+
+T = TypeVar("T")
 
 
-async def until_one_ends(*jobs: Coroutine[Any, Any, object]) -> None:
-    """Run jobs until one returns or raises, and then cancel the rest.
+async def until_one_ends(*jobs: Coroutine[Any, Any, T]) -> T:
+    """Run jobs until one returns or raises, cancel the rest, and do as that one did.
 
     Unlike Python 3.11's TaskGroup, this never loses a cancellation that coincides with an error.
     """
@@ -17,5 +19,5 @@ async def until_one_ends(*jobs: Coroutine[Any, Any, object]) -> None:
         for task in tasks:
             task.cancel()
         await asyncio.gather(*tasks, return_exceptions=True)
-    for task in done:
-        task.result()
+    results = [task.result() for task in tasks if task in done]
+    return results[0]

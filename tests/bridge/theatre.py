@@ -25,9 +25,8 @@ class _DriverTime(Header):
 
 class Theatre:
     def __init__(self, folder, saved=None, **chain):
-        path = folder / "config.yaml"
-        path.write_text(json.dumps({"chains": [{"chip": "STP16DPS05", "chips": 1, **chain}]}))
-        [self.chain] = load_config(path).chains
+        self._path = folder / "config.yaml"
+        self._load(chain)
         driver = SimulatedDriver(self.chain.hardware)
         self.bench = Bench(self.chain.hardware, driver, _DriverTime(driver))
         self.full = self.bench.duty([self.bench.plan.top_code])[0]
@@ -36,6 +35,14 @@ class Theatre:
         self.stage.advance(self.now)
         self.published = []
         self._bursts = Bursts()
+
+    def reload(self, **chain):
+        self._load(chain)
+        self.stage = Stage(self.chain, self.stage.final_states(), self.now, self.stage)
+
+    def _load(self, chain):
+        self._path.write_text(json.dumps({"chains": [{"chip": "STP16DPS05", "chips": 1, **chain}]}))
+        [self.chain] = load_config(self._path).chains
 
     def send(self, light, **keys):
         light = light if isinstance(light, str) else f"main_{light}"

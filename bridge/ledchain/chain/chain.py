@@ -17,15 +17,19 @@ from .rewiring import Rewiring
 
 
 class Chain:
-    """Takes up the saved state, and publishes it at once."""
+    """Takes up the saved state, or that of its previous configuration, and publishes it."""
 
-    def __init__(self, context: Context, scan: ScanConfig, saved: Mapping[str, Any]) -> None:
+    def __init__(
+        self, context: Context, scan: ScanConfig, saved: Mapping[str, Any], previous: "Chain | None"
+    ) -> None:
         self.config = config = context.config
+        self.refresher = context.refresher
         before = saved["chains"].get(config.id)
         states = {light_id: State(**state) for light_id, state in saved["lights"].items()}
-        self.stage = Stage(config, states, time.monotonic())
+        stage, reporter = (previous.stage, previous.reporter) if previous else (None, None)
+        self.stage: Stage = Stage(config, states, time.monotonic(), stage)
         self.dimmer = Dimmer(context, self.stage)
-        self.reporter = Reporter(context, scan, self.stage.lit, before)
+        self.reporter: Reporter = Reporter(context, scan, self.stage.lit, before, reporter)
         self._gauges = Gauges(context)
         self.rewiring = None
         if config.hardware.driver == "simulated":

@@ -27,6 +27,7 @@ class Dimmer:
         self._context = context
         self._color_modes = {light.id: light.color_mode for light in context.config.lights}
         self._commanded = asyncio.Event()
+        self._override: list[float] | None = None
         self._publish(stage.advance(time.monotonic()))
 
     def command(self, light_id: str, command: Command, now: float, start: float) -> None:
@@ -35,6 +36,12 @@ class Dimmer:
         self._commanded.set()
         self._context.save_soon()
 
+    def single_out(self, channel: int | None) -> None:
+        """Light one channel alone, until called with None. No light's state changes."""
+        channels = range(len(self.stage.outputs))
+        self._override = None if channel is None else [float(n == channel) for n in channels]
+        self._commanded.set()
+
     async def run(self, on_frame: Callable[[Allowance], None]) -> NoReturn:
         """Send a frame whenever the outputs change."""
         refresher, shown = self._context.refresher, None
@@ -42,7 +49,8 @@ class Dimmer:
             self._commanded.clear()
             now = time.monotonic()
             changed = self.stage.advance(now)
-            allowance = allow(self.stage.outputs, self._context.config, refresher.ready.plan)
+            outputs = self._override or self.stage.outputs
+            allowance = allow(outputs, self._context.config, refresher.ready.plan)
             try:
                 if allowance != shown:
                     await refresher.send(Show(allowance.codes))

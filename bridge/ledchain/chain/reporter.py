@@ -1,6 +1,8 @@
 """Tells the broker, the log and the disk what scans have found."""
 
+import asyncio
 import logging
+import secrets
 from collections.abc import Callable, Mapping, Set
 from typing import Any
 
@@ -25,20 +27,25 @@ class Reporter:
         scan: ScanConfig,
         lit: Callable[[], Set[int]],
         saved: Mapping[str, Any] | None,
+        previous: "Reporter | None",
     ) -> None:
         config = context.config
         chips = config.hardware.chips
         self._context = context
         self._can_scan = config.hardware.pins.sdo is not None
         self._problems: list[str] = []
+        self._waiting: dict[str | None, asyncio.Future[dict[str, Any]]] = {}
         self._findings = Findings(chips, electrical.monitored_channels(config))
         scanner = Scanner(context.refresher.run, chips, electrical.scan_group_size(config))
         probe = None
         if config.hardware.pins.probe is not None:
             probe = Probe(config.hardware, scanner, context.refresher.lower_supply)
-        self.monitor = Monitor(scanner, self._findings, scan, lit, self._publish, probe)
+        self.monitor: Monitor = Monitor(scanner, self._findings, scan, lit, self._publish, probe)
         if saved and self._can_scan:
             self._findings.restore(saved["report"], set(saved["monitored"]))
+        if previous:
+            self.monitor.take_over(previous.monitor)
+            self._waiting, self._problems = previous._waiting, previous._problems
         self._publish()
 
     def request_scan(self, token: str | None) -> None:
@@ -48,6 +55,13 @@ class Reporter:
         else:
             self.monitor.last_request = token
             self._publish()
+
+    async def scan(self) -> dict[str, Any]:
+        """Have every monitored channel tested, and return the report."""
+        token = secrets.token_hex(4)
+        self._waiting[token] = report = asyncio.Future[dict[str, Any]]()
+        self.request_scan(token)
+        return await report
 
     def snapshot(self) -> dict[str, Any]:
         """Return what to remember. It leaves out the time, so a quiet scan costs no write."""
@@ -68,6 +82,9 @@ class Reporter:
         }
         if not self._can_scan:
             report["link"] = "unmonitored"
+        waiting = self._waiting.pop(self.monitor.last_request, None)
+        if waiting and not waiting.cancelled():
+            waiting.set_result(dict(report))
         if report["link"] is None:
             return
         context.outbox.retain(context.topics.under("chain", context.config.id, "faults"), report)

@@ -2,12 +2,13 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from ..dimming.frames import Frame
 from ..dimming.planner import Timing
 from ..hardware import Hardware
 from ..simulator.board import Board, Wire
-from ..simulator.leds import Leds
+from ..simulator.leds import Leds, Wiring
 from ..wire import Step
 from .base import Driver
 
@@ -68,6 +69,10 @@ class SimulatedDriver(Driver):
     def lower_supply(self, lowered: bool) -> None:
         """Switch the modelled supply."""
         self.board.leds.lowered = lowered and self._has_probe
+
+    def rewire(self, hardware: Hardware, wiring: dict[int, Wiring]) -> None:
+        """Change the modelled LEDs, and their voltages."""
+        self.board.leds = replace(_leds(hardware), wiring=wiring, lowered=self.board.leds.lowered)
 
     def clock(self) -> int:
         """Return the model's time."""

@@ -60,6 +60,12 @@ class Monitor:
             self._requests.append(token)
         self._wake.set()
 
+    def take_over(self, previous: "Monitor") -> None:
+        """Go on from the monitor of an earlier configuration, so that no request is lost."""
+        self._requests = previous._requests
+        self._full_on = previous._full_on
+        self.scanned_at, self.last_request = previous.scanned_at, previous.last_request
+
     def suspect(self, channel: int) -> None:
         """Have a channel tested now, lit or not."""
         if channel in self.findings.monitored:
@@ -89,7 +95,11 @@ class Monitor:
         local = now.wall.astimezone()
         if self._requests:
             token = self._requests.popleft()
-            await self._confirm(self.findings.monitored, requested=True)
+            try:
+                await self._confirm(self.findings.monitored, requested=True)
+            except asyncio.CancelledError:
+                self._requests.appendleft(token)
+                raise
             self.last_request = token
         elif (local.hour, local.minute) == self.config.full_at and local.date() != self._full_on:
             self._full_on = local.date()

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..chips import OUTPUTS
 from ..config.model import ChainConfig
+from ..electrical import monitored_channels
 
 _FIRST_OUTPUT_PIN = 5
 _KINDS = {"open_or_short": "open or shorted", "open": "open", "short": "shorted"}
@@ -24,6 +25,22 @@ def channel_names(chain: ChainConfig) -> dict[int, str]:
         for light in chain.lights
         for channel, color in zip_longest(light.channels, light.colors)
     }
+
+
+def verdicts(chain: ChainConfig, report: Mapping[str, Any]) -> list[str]:
+    """Return a word for each channel. Under trouble with the chain, none is called healthy."""
+    monitored, untested = monitored_channels(chain), set(report["untested"])
+    trusted = report["link"] == report["supply"] == "ok"
+
+    def verdict(channel: int) -> str:
+        if channel not in monitored:
+            return "unused" if channel in chain.unused else "unmonitored"
+        if not trusted or channel in untested or channel // OUTPUTS in report["failed_chips"]:
+            return "unknown"
+        kind: str = report["faults"].get(str(channel), {}).get("kind", "healthy")
+        return kind
+
+    return [verdict(channel) for channel in range(chain.hardware.channels)]
 
 
 def problems(chain: ChainConfig, report: Mapping[str, Any]) -> list[str]:

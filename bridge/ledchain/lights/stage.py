@@ -21,8 +21,10 @@ class Stage:
         """Start from saved states, or from the stage of an earlier configuration."""
         self.outputs = [0.0] * config.hardware.channels
         """Each channel's share of full brightness, as of the last `advance`."""
-        self._lights = {
-            light.id: _take_over(light, previous) or _restore(light, saved, now)
+        self._config = config
+        self._lights: dict[str, Light] = {
+            light.id: (previous and previous._hand_over(light, config, now))
+            or Light(light, saved.get(light.id, State()).restored(light.restore), now)
             for light in config.lights
         }
         self._sequences: dict[str, Sequence] = {}
@@ -96,18 +98,17 @@ class Stage:
         changed, self._changed = list(self._changed), {}
         return changed
 
-
-def _take_over(config: LightConfig, previous: Stage | None) -> Light | None:
-    """Return the running light on the same channels, so that a reload disturbs no fade."""
-    light = previous._lights.get(config.id) if previous else None
-    if not light or (light.config.channels, light.config.colors) != (
-        config.channels,
-        config.colors,
-    ):
-        return None
-    light.reconfigure(config)
-    return light
+    def _hand_over(self, config: LightConfig, chain: ChainConfig, now: float) -> Light | None:
+        """Return a light under a new configuration, if possible with its fade or effect running."""
+        if not (light := self._lights.get(config.id)):
+            return None
+        same_leds = (light.config.channels, light.config.colors) == (config.channels, config.colors)
+        if same_leds and _parts(config.id, self._config) == _parts(config.id, chain):
+            light.reconfigure(config)
+            return light
+        return Light(config, light.final_state, now)
 
 
-def _restore(config: LightConfig, saved: Mapping[str, State], now: float) -> Light:
-    return Light(config, saved.get(config.id, State()).restored(config.restore), now)
+def _parts(light_id: str, chain: ChainConfig) -> list[object]:
+    """Return all that a light's part in the effects of sequences depends on."""
+    return [(each.lights, each.step) for each in chain.sequences if light_id in each.lights]

@@ -19,7 +19,8 @@ from .topics import Topics
 _LOGGER = logging.getLogger(__name__)
 _FIRST_DELAY = 0.25
 _LONGEST_DELAY = 20
-_CLAIM_TIME = 1.5
+CLAIM_TIME = 1.5
+PURGE_CLAIM = b"ask purge"
 
 
 async def _disconnection(client: aiomqtt.Client) -> None:
@@ -100,7 +101,7 @@ class Presence:
         if self._was_online:
             # Either another bridge has our id, or the broker has yet to miss our last run.
             with suppress(TimeoutError):
-                async with asyncio.timeout(_CLAIM_TIME):
+                async with asyncio.timeout(CLAIM_TIME):
                     while not (await self._claims.get()).startswith(b"taken"):
                         pass
                 raise BrokerError(self._clash())
@@ -108,7 +109,7 @@ class Presence:
     async def _defend_id(self, client: aiomqtt.Client) -> NoReturn:
         while (claim := await self._claims.get()).startswith(b"ask"):
             await client.publish(self._topics.claim, f"taken {self._token}")
-            if claim != self._rival:
+            if claim not in (self._rival, PURGE_CLAIM):
                 _LOGGER.error("%s", self._clash())
             self._rival = claim
         raise BrokerError(self._clash())

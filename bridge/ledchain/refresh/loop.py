@@ -64,8 +64,8 @@ class Loop:
                 return self._measure_rate()
             case LowerSupply(lowered):
                 self._driver.lower_supply(lowered)
-            case Rewire(wiring) if isinstance(self._driver, SimulatedDriver):
-                self._driver.board.leds.wiring = wiring
+            case Rewire(hardware, wiring) if isinstance(self._driver, SimulatedDriver):
+                self._driver.rewire(hardware, wiring)
         return None
 
     def _show(self, *, interrupted: bool) -> int:

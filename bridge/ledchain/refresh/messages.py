@@ -7,7 +7,7 @@ bridge's side closes, for whatever reason.
 from array import array
 from dataclasses import dataclass
 
-from ..dimming.planner import Plan
+from ..dimming.planner import Plan, Timing
 from ..hardware import Hardware
 from ..simulator.leds import Wiring
 from ..wire import Step
@@ -29,6 +29,7 @@ class Ready:
     """The chain is dark and in normal mode."""
 
     driver: str
+    timing: Timing
     plan: Plan
     priority: str
 
@@ -63,6 +64,7 @@ class LowerSupply:
 class Rewire:
     """Change the simulated LEDs. There is no answer."""
 
+    hardware: Hardware
     wiring: dict[int, Wiring]
 
 

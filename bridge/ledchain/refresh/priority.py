@@ -2,7 +2,7 @@
 
 import os
 
-_PRIORITY = 40
+PRIORITY = 40
 """Below the kernel's interrupt threads, which run at 50."""
 _MOST_LOAD = 0.9
 """Past 95 %, the kernel stops a real-time process for 50 ms in every second."""
@@ -15,7 +15,7 @@ def raise_priority(load: float, chains: int) -> str:
     if load > _MOST_LOAD or load * chains > len(os.sched_getaffinity(0)) - _SPARE:
         return "normal priority, to leave the bridge some CPU"
     try:
-        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
+        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(PRIORITY))
     except OSError:
         return "normal priority, as real time is not permitted"
     return "real-time priority"

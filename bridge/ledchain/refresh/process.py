@@ -5,8 +5,8 @@ import logging
 import pickle
 import socket
 import sys
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
 from typing import TypeVar
 
 from ..errors import DriverError, LedchainError
@@ -30,6 +30,7 @@ class Refresher:
         self._channel = channel
         self._sending = asyncio.Lock()
         self._asking = asyncio.Lock()
+        self._taps: list[Callable[[list[Step], bytes], None]] = []
 
     async def send(self, request: Request) -> None:
         """Send a request that has no answer."""
@@ -40,7 +41,19 @@ class Refresher:
 
     async def run(self, steps: list[Step]) -> bytes:
         """Play steps between two frames, and return the bits that they read."""
-        return await self._answer(Run(steps), bytes)
+        samples = await self._answer(Run(steps), bytes)
+        for tap in self._taps:
+            tap(steps, samples)
+        return samples
+
+    @contextmanager
+    def tapped(self, tap: Callable[[list[Step], bytes], None]) -> Iterator[None]:
+        """Pass on the steps and the bits of each `run`."""
+        self._taps.append(tap)
+        try:
+            yield
+        finally:
+            self._taps.remove(tap)
 
     async def frame_rate(self) -> float:
         """Return the measured frames a second, or 0 while the refresh sleeps."""

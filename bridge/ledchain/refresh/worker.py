@@ -50,7 +50,7 @@ def serve(bridge: socket.socket) -> None:
         priority = "normal priority"
         if driver.real_time:
             priority = raise_priority(driver.load(schedule), request.chains)
-        bridge.send(pickle.dumps(Ready(driver.name, schedule, priority)))
+        bridge.send(pickle.dumps(Ready(driver.name, driver.timing, schedule, priority)))
         Loop(bridge, driver, schedule).run()
 
 

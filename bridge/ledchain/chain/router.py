@@ -4,11 +4,11 @@ import logging
 import time
 from collections.abc import Sequence
 
-from .chain.chain import Chain
-from .errors import PayloadError
-from .lights.bursts import Bursts
-from .lights.state import Command
-from .mqtt.payloads import read_command, read_scan_request, read_wiring
+from ..errors import PayloadError
+from ..lights.bursts import Bursts
+from ..lights.state import Command
+from ..mqtt.payloads import read_command, read_scan_request, read_wiring
+from .chain import Chain
 
 _LOGGER = logging.getLogger(__name__)
 _QUIET_TIME = 10

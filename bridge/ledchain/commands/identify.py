@@ -1,0 +1,55 @@
+"""`ledchain identify`."""
+
+import asyncio
+import sys
+from argparse import Namespace
+from functools import partial
+
+from .. import terminal
+from ..control.client import Ask, channel_names, with_chains
+from ..errors import ConfigError
+from ..faults.wording import place
+
+_SECONDS = 2
+
+
+async def main(arguments: Namespace) -> int:
+    """Light each channel alone. A running bridge's lights come back as they were."""
+    return await with_chains(arguments.config, partial(_identify, arguments))
+
+
+async def _identify(arguments: Namespace, ask: Ask) -> int:
+    chains = await channel_names(ask, arguments.chain)
+    if max(arguments.channels or [0]) > (last := max(map(len, chains.values())) - 1):
+        raise ConfigError(f"the last channel is {last}; they count from 0, 16 to a chip")
+    console = terminal.console()
+    by_hand = arguments.seconds is None and sys.stdin.isatty()
+    if by_hand:
+        console.print("Press Enter for the next channel, and Ctrl-D to stop.", style=terminal.FAINT)
+    for chain_id, names in chains.items():
+        for channel in arguments.channels or range(len(names)):
+            if channel >= len(names):
+                continue
+            where = f"Chain {chain_id}, {place(channel)}:"
+            if names[channel] is None:
+                console.print(where, "unused, so it stays dark", style=terminal.FAINT)
+                continue
+            await ask({"identify": chain_id, "channel": channel})
+            console.print(where, names[channel], end=" " if by_hand else "\n", soft_wrap=True)
+            if not by_hand:
+                await asyncio.sleep(arguments.seconds or _SECONDS)
+            elif not await _line():
+                console.print()
+                return 0
+    return 0
+
+
+async def _line() -> str:
+    """Wait for Enter without holding up the chains."""
+    loop, typed = asyncio.get_running_loop(), asyncio.Event()
+    loop.add_reader(sys.stdin, typed.set)
+    try:
+        await typed.wait()
+    finally:
+        loop.remove_reader(sys.stdin)
+    return sys.stdin.readline()

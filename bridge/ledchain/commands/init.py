@@ -1,0 +1,61 @@
+"""`ledchain init`."""
+
+import os
+import shlex
+import sys
+from argparse import Namespace
+from itertools import count
+from pathlib import Path
+
+from .. import terminal
+from ..config.loader import DEFAULT_PATH
+from ..errors import ConfigError, LedchainError
+from ..files import write_atomically
+from ..first_run.draft import config_text, secrets_text
+from ..first_run.interview import Interview
+from ..first_run.questions import Questions
+
+
+async def main(arguments: Namespace) -> int:
+    """Write a configuration, and return 1 if the chips or the broker gave trouble."""
+    path: Path = arguments.config
+    questions = Questions(someone_there=sys.stdin.isatty() and not arguments.yes)
+    if arguments.password_file and not arguments.username:
+        raise ConfigError("--password-file needs --username")
+    folder = next(parent for parent in path.absolute().parents if os.access(parent, os.F_OK))
+    if not os.access(folder, os.W_OK):
+        raise LedchainError(f"{folder} cannot be written; use sudo, or choose a file with --config")
+    _may_replace(path, questions, arguments.force)
+
+    interview = Interview(arguments, questions)
+    draft = await interview.run()
+    if draft.mqtt.password:
+        secrets = path.with_name("secrets.yaml")
+        _may_replace(secrets, questions, arguments.force)
+        _write(secrets, secrets_text(draft.mqtt.password), 0o600)
+    _write(path, config_text(draft), 0o644)
+
+    option = "" if path == DEFAULT_PATH else f" --config {shlex.quote(str(path))}"
+    first = "Mend what is wrong above. Then" if interview.troubled else "To"
+    terminal.console().print(
+        f"{first} start the bridge, now and at every boot:\n\n"
+        f"    sudo ledchain install-service{option}",
+        soft_wrap=True,
+    )
+    return int(interview.troubled)
+
+
+def _may_replace(path: Path, questions: Questions, force: bool) -> None:
+    if path.exists() and not (force or questions.confirm(f"Replace {path}?", default=False)):
+        raise LedchainError(f"{path} exists, so nothing was written. --force replaces it")
+
+
+def _write(path: Path, text: str, mode: int) -> None:
+    try:
+        if path.is_file():
+            names = (path.with_name(f"{path.name}.old-{number}") for number in count(1))
+            print(f"Kept the old file as {path.rename(next(n for n in names if not n.exists()))}")
+        write_atomically(path, text, mode)
+    except OSError as error:
+        raise LedchainError(f"{path}: cannot be written: {error.strerror}") from None
+    print(f"Wrote {path}")

@@ -1,0 +1,102 @@
+"""`ledchain install-service`."""
+
+import grp
+import os
+import pwd
+import subprocess
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from ..config.loader import load_config
+from ..errors import ConfigError, LedchainError
+from ..files import write_atomically
+from ..systemd.unit import unit_text
+
+UNIT = Path("/etc/systemd/system/ledchain.service")
+SYSTEMD = Path("/run/systemd/system")
+_COMMAND = (sys.executable, "-P", "-m", "ledchain")
+
+
+async def main(arguments: Namespace) -> int:
+    """Install the unit and start it, or only print it."""
+    path: Path = arguments.config.absolute()
+    state_dir = Path(os.path.normpath(load_config(path).state_dir))
+    groups = [group for group in grp.getgrall() if group.gr_name == "gpio"]
+    text = unit_text(_COMMAND, path, state_dir, arguments.user, [g.gr_name for g in groups])
+    if arguments.print:
+        print(text, end="")
+        return 0
+    if os.geteuid():
+        raise LedchainError("installing a service needs root; use sudo, or see it with --print")
+    if not SYSTEMD.is_dir():
+        raise LedchainError("this machine does not run systemd; have it start `ledchain run`")
+    try:
+        account = _account(arguments.user)
+        _hand_over(account, path.with_name("secrets.yaml"), state_dir)
+        _try_as(account, [group.gr_gid for group in groups], path)
+        write_atomically(UNIT, text)
+    except OSError as error:
+        raise LedchainError(f"{error.filename}: {error.strerror}") from None
+    _run("systemctl", "daemon-reload")
+    _run("systemctl", "enable", UNIT.name)
+    _run("systemctl", "restart", UNIT.name)
+    print(f"Wrote {UNIT}. The bridge is running as {account.pw_name}, and starts at every boot.")
+    print("Its log: journalctl -u ledchain")
+    return 0
+
+
+def _account(name: str) -> pwd.struct_passwd:
+    if name not in (account.pw_name for account in pwd.getpwall()):
+        _run("useradd", "--system", "--no-create-home", "--shell", "/usr/sbin/nologin", name)
+        print(f"Added the user {name}.")
+    if not (account := pwd.getpwnam(name)).pw_uid:
+        raise ConfigError("the service does not run as root; choose another --user")
+    return account
+
+
+def _hand_over(account: pwd.struct_passwd, secrets: Path, state_dir: Path) -> None:
+    """Give the user the password's file and a state folder, but no folder that holds more."""
+    state_dir.mkdir(parents=True, exist_ok=True)
+    files = list(state_dir.iterdir())
+    if all(file.name.lstrip(".").startswith(("state-", "identity.")) for file in files):
+        for each in (state_dir, *files):
+            os.lchown(each, account.pw_uid, account.pw_gid)
+    elif state_dir.stat().st_uid != account.pw_uid:
+        print(
+            f"{state_dir} holds other files, so see to it that {account.pw_name} may write there."
+        )
+    if secrets.exists() and secrets.lstat().st_uid != account.pw_uid:
+        os.lchown(secrets, account.pw_uid, account.pw_gid)
+        print(f"{secrets} now belongs to {account.pw_name}.")
+
+
+def _try_as(account: pwd.struct_passwd, groups: list[int], path: Path) -> None:
+    """Fail now, and with the reason, if the service could not read its program or its file."""
+    cure = (
+        "Install ledchain and its configuration outside home folders, or choose their owner with "
+        "--user. A service does not see your environment, so use `!secret` in place of `!env_var`"
+    )
+    try:
+        check = subprocess.run(
+            (*_COMMAND, "check", "--config", path),
+            user=account.pw_uid,
+            group=account.pw_gid,
+            extra_groups=groups,
+            env={},
+            cwd="/",
+            capture_output=True,
+            text=True,
+        )
+    except PermissionError:
+        raise LedchainError(f"{account.pw_name} may not run {sys.executable}. {cure}") from None
+    if check.returncode and check.stderr:
+        raise LedchainError(f"as {account.pw_name}: {check.stderr.splitlines()[-1]}. {cure}")
+
+
+def _run(*command: str) -> None:
+    try:
+        subprocess.run(command, check=True)
+    except (OSError, subprocess.CalledProcessError):
+        hint = "; see journalctl -u ledchain" if "restart" in command else ""
+        raise LedchainError(f"`{' '.join(command)}` failed{hint}") from None

@@ -1,0 +1,91 @@
+"""`ledchain scan`."""
+
+import io
+import json
+from argparse import Namespace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from rich.text import Text
+from vcd import VCDWriter
+
+from .. import __version__, terminal
+from ..chips import OUTPUTS
+from ..control.client import Ask, channel_names, with_chains
+from ..errors import ConfigError, LedchainError
+from ..waveform import SIGNALS, Edge
+
+_MARKS = {
+    "healthy": ("*", terminal.GOOD),
+    "open_or_short": ("X", terminal.BAD),
+    "open": ("O", terminal.BAD),
+    "short": ("S", terminal.BAD),
+    "unknown": ("?", terminal.DOUBTFUL),
+    "unmonitored": ("-", terminal.FAINT),
+    "unused": (".", terminal.FAINT),
+}
+_VCD_TICK = 10
+"""Nanoseconds. PulseView makes a sample of each."""
+
+
+async def main(arguments: Namespace) -> int:
+    """Return 1 unless every monitored LED is known to be healthy."""
+    return await with_chains(arguments.config, partial(_scan, arguments))
+
+
+async def _scan(arguments: Namespace, ask: Ask) -> int:
+    chains = await channel_names(ask, arguments.chain)
+    if arguments.vcd and len(chains) > 1:
+        raise ConfigError(f"--vcd records one chain; choose from {', '.join(chains)} with --chain")
+    results, edges = {}, []
+    for chain_id in chains:
+        results[chain_id] = result = await ask({"scan": chain_id, "record": bool(arguments.vcd)})
+        edges = result.pop("recording", [])
+        if "unknown" in result["channels"] and not result["problems"]:
+            result["problems"] = ["the results do not agree; shorten the wires, or lower the clock"]
+        if not arguments.json:
+            _print_map(chain_id, result)
+    if arguments.json:
+        print(json.dumps({"chains": results}))
+    if arguments.vcd:
+        _save(arguments.vcd, edges, *results.values())
+    return int(any(result["problems"] for result in results.values()))
+
+
+def _print_map(chain_id: str, result: dict[str, Any]) -> None:
+    verdicts: list[str] = result["channels"]
+    table = terminal.table("Chip", "Channels", "".join(f"{n:<3}" for n in range(OUTPUTS)) + "OUT")
+    for chip, first in enumerate(range(0, len(verdicts), OUTPUTS)):
+        marks = (Text(*_MARKS[verdict]) for verdict in verdicts[first : first + OUTPUTS])
+        table.add_row(str(chip), f"{first}-{first + OUTPUTS - 1}", Text("  ").join(marks))
+    legend = [
+        Text.assemble(mark, f" {verdicts.count(verdict)} {verdict.replace('_', ' ')}")
+        for verdict, mark in _MARKS.items()
+        if verdict in verdicts
+    ]
+    console = terminal.console()
+    console.print(f"Chain {chain_id}: {result['chips']} x {result['chip']}\n", style="bold")
+    console.print(table, "", Text("    ").join(legend), "", sep="\n")
+    for problem in result["problems"]:
+        console.print(problem, style=terminal.BAD, soft_wrap=True)
+    if result["link"] == "unmonitored":
+        console.print("Nothing was tested, as this chain has `sdo: none`.", style=terminal.DOUBTFUL)
+    elif not result["problems"]:
+        console.print("No fault found.", style=terminal.GOOD)
+
+
+def _save(path: Path, edges: list[Edge], result: dict[str, Any]) -> None:
+    comment = (
+        f"A scan of {result['chips']} x {result['chip']}. The levels are those sent and read. "
+        "The times are nominal, not measured."
+    )
+    text = io.StringIO()
+    with VCDWriter(text, (_VCD_TICK, "ns"), comment=comment, version=__version__) as writer:
+        wires = {name: writer.register_var("chain", name, "wire", size=1) for name in SIGNALS}
+        for time, signal, level in edges:
+            writer.change(wires[signal], time // _VCD_TICK, level)
+    try:
+        path.write_text(text.getvalue())
+    except OSError as error:
+        raise LedchainError(f"{path}: cannot be written: {error.strerror}") from None

@@ -1,0 +1,1 @@
+"""How `scan` and `identify` reach the chains, with or without a running bridge (internal)."""

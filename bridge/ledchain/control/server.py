@@ -1,0 +1,65 @@
+"""A running bridge's local socket. It carries one line of JSON for each request and answer."""
+
+import asyncio
+import hashlib
+import json
+import logging
+import os
+import socket
+import struct
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, closing, suppress
+from pathlib import Path
+
+from .. import __version__
+from ..chain.group import ChainGroup
+from ..errors import LedchainError
+from .session import Session
+
+_LOGGER = logging.getLogger(__name__)
+
+
+def address(config_path: Path) -> str:
+    """Return the name of the socket of the bridge that runs on a file.
+
+    It is abstract, so no crash leaves it behind. Only a command of the same version finds it.
+    """
+    digest = hashlib.sha256(os.fsencode(os.path.realpath(config_path))).hexdigest()
+    return f"\0ledchain-{__version__}-{digest[:32]}"
+
+
+@asynccontextmanager
+async def serve(config_path: Path, group: ChainGroup) -> AsyncIterator[None]:
+    """Answer commands that root or the bridge's own user runs."""
+
+    async def converse(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        with (
+            closing(writer),
+            closing(Session(group)) as session,
+            # Python 3.11 logs a traceback for a connection's task that ends by cancellation.
+            suppress(ConnectionError, ValueError, LookupError, asyncio.CancelledError),
+        ):
+            while line := await reader.readline():
+                try:
+                    _admit(writer.get_extra_info("socket"))
+                    reply = {"answer": await session.ask(json.loads(line))}
+                except LedchainError as error:
+                    reply = {"error": str(error)}
+                writer.write(json.dumps(reply).encode() + b"\n")
+                await writer.drain()
+
+    try:
+        server = await asyncio.start_unix_server(converse, address(config_path))
+    except OSError:
+        _LOGGER.warning("Another bridge runs on %s. `scan` and `identify` go to it", config_path)
+        yield
+    else:
+        with closing(server):
+            yield
+
+
+def _admit(connection: socket.socket) -> None:
+    credentials = connection.getsockopt(socket.SOL_SOCKET, socket.SO_PEERCRED, 12)
+    _, user, _ = struct.unpack("iII", credentials)
+    if user not in (0, os.geteuid()):
+        raise LedchainError("the bridge runs as another user; try again with sudo")

@@ -1,0 +1,56 @@
+"""What a command may ask of running chains. Requests and answers are plain JSON data."""
+
+from typing import Any
+
+from ..chain.chain import Chain
+from ..chain.group import ChainGroup
+from ..faults.wording import channel_names, problems, verdicts
+from ..waveform import Recording
+
+
+class Session:
+    """Leaves the lights as it found them when it is closed."""
+
+    def __init__(self, group: ChainGroup) -> None:
+        self._group = group
+        self._identifying: Chain | None = None
+
+    async def ask(self, request: dict[str, Any]) -> Any:
+        """Carry out a request, and return its answer."""
+        chains = self._group.chains
+        match request:
+            case {"scan": chain_id, "record": record}:
+                return await self._scan(chain_id, record)
+            case {"identify": chain_id, "channel": channel}:
+                self.close()
+                self._identifying = chains[chain_id]
+                return self._identifying.dimmer.single_out(channel)
+            case _:
+                return {chain_id: _names(chain) for chain_id, chain in chains.items()}
+
+    def close(self) -> None:
+        """Give the outputs back to the lights."""
+        if self._identifying:
+            self._identifying.dimmer.single_out(None)
+
+    async def _scan(self, chain_id: str, record: bool) -> dict[str, Any]:
+        chain = self._group.chains[chain_id]
+        recording = Recording(chain.refresher.ready.timing)
+        with chain.refresher.tapped(recording.add):
+            report = await chain.reporter.scan()
+        del report["request"]
+        # It may have been reloaded meanwhile.
+        config = self._group.chains[chain_id].config
+        return {
+            "chip": config.hardware.chip.name,
+            "chips": config.hardware.chips,
+            **report,
+            "channels": verdicts(config, report),
+            "problems": problems(config, report),
+            **({"recording": recording.edges()} if record else {}),
+        }
+
+
+def _names(chain: Chain) -> list[str | None]:
+    names = channel_names(chain.config)
+    return [names.get(channel) for channel in range(chain.config.hardware.channels)]

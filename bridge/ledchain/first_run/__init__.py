@@ -1,0 +1,1 @@
+"""The steps of `ledchain init` (internal)."""

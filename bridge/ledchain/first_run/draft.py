@@ -1,0 +1,78 @@
+"""A first configuration, and its text."""
+
+from dataclasses import dataclass
+from math import inf
+from pathlib import Path
+
+import yaml
+
+from ..config.model import MqttConfig
+from ..electrical import ranges
+from ..hardware import Hardware
+
+
+@dataclass
+class Draft:
+    """The answers to `ledchain init`."""
+
+    id: str
+    name: str
+    mqtt: MqttConfig
+    hardware: Hardware
+    r_ext: float | None
+    unused: frozenset[int]
+
+
+def config_text(draft: Draft) -> str:
+    """Return the configuration, with a comment on each line that a user may want to change."""
+    mqtt, hardware = draft.mqtt, draft.hardware
+    pins = {name: "none" if pin is None else pin for name, pin in vars(hardware.pins).items()}
+    used = [channel for channel in range(hardware.channels) if channel not in draft.unused]
+    return f"""\
+# After a change, run `ledchain check` and then `systemctl reload ledchain`.
+
+id: {draft.id}  # Part of every topic and entity. Keep it, or Home Assistant loses their history.
+name: {_quoted(draft.name)}
+
+mqtt:
+  host: {_quoted(mqtt.host)}
+  port: {mqtt.port}
+  {_line("username", mqtt.username and _quoted(mqtt.username), "ledchain")}
+  {_line("password", mqtt.password and "!secret mqtt", "!secret mqtt")}  # From secrets.yaml.
+  {_line("tls", _tls(mqtt.tls.ca) if mqtt.tls else None, "true")}
+
+chains:
+  - chip: {hardware.chip.name}
+    chips: {hardware.chips}
+    driver: {hardware.driver}
+    pins: {{{", ".join(f"{name}: {pin}" for name, pin in pins.items() if name != "probe")}}}  # BCM
+
+    # With these three, `ledchain check` can check the electrical design.
+    {_line("r_ext", draft.r_ext and f"{draft.r_ext:g}", "1k")}  # Ohms. It sets the current.
+    # led_supply: 4.0  # Volts.
+    # led_forward: 3.1  # Volts across one output's LEDs.
+
+    # These stay dark and untested. Every other channel is a light.
+    unused: [{ranges(draft.unused)}]
+
+    # `ledchain identify` shows which channel is which.
+    # lights:
+    #   - {{name: Bottom step, channel: {min(used, default=0)}, area: Hall}}
+"""
+
+
+def secrets_text(password: str) -> str:
+    """Return the file that holds the password."""
+    return f"mqtt: {_quoted(password)}\n"
+
+
+def _line(key: str, value: str | float | None, example: str) -> str:
+    return f"{key}: {value}" if value else f"# {key}: {example}"
+
+
+def _tls(ca: Path | None) -> str:
+    return f"{{ca: {_quoted(str(ca))}}}" if ca else "true"
+
+
+def _quoted(text: str) -> str:
+    return yaml.safe_dump(text, default_style='"', allow_unicode=True, width=inf).strip()

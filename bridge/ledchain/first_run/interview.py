@@ -1,0 +1,153 @@
+"""Fills in a draft from flags, answers, and what the wire and the broker say."""
+
+import secrets
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+
+from .. import terminal
+from ..chips import CHIPS, MAX_CHIPS
+from ..config import validators
+from ..config.loader import DEFAULT_STATE_DIR
+from ..config.model import MqttConfig, TlsConfig
+from ..electrical import ranges
+from ..errors import ConfigError, LedchainError
+from ..hardware import Hardware
+from ..identity import default_id
+from ..mqtt.client import BrokerError, connect
+from .draft import Draft
+from .questions import Questions
+from .survey import Survey, survey
+
+_NO_DATA = "No data comes back. Check the chips' power, and the SDI, CLK and SDO wires."
+_NO_DETECTION = (
+    "The chips pass data on but do not test their outputs. They are look-alikes with no fault "
+    "detection, such as the STP16CP05 or MBI5026, or else the LE or OE wire is off."
+)
+
+
+class Interview:
+    """Goes on past trouble where it can, so that no answer has to be given twice."""
+
+    def __init__(self, flags: Namespace, questions: Questions) -> None:
+        self.troubled = False
+        self._flags = flags
+        self._questions = questions
+        self._console = terminal.console()
+
+    async def run(self) -> Draft:
+        """Return the finished draft."""
+        flags, questions = self._flags, self._questions
+        fallback = flags.id or default_id(DEFAULT_STATE_DIR)
+        name = flags.name or questions.ask(
+            "Name of this bridge", validators.text, fallback.replace("_", " ").capitalize()
+        )
+        hardware, unused = await self._chain()
+        ohms = validators.unless(("unknown",), validators.resistance)
+        r_ext = flags.r_ext or questions.ask("R-EXT in ohms", ohms, "unknown")
+        bridge_id = flags.id or validators.slug(name) or fallback
+        return Draft(bridge_id, name, await self._broker(), hardware, r_ext, unused)
+
+    async def _chain(self) -> tuple[Hardware, frozenset[int]]:
+        flags = self._flags
+        chip = flags.chip or self._questions.ask(
+            f"Chip ({', '.join(CHIPS)})", validators.chip, "", "--chip"
+        )
+        hardware = Hardware(chip, flags.chips or 1, flags.driver, flags.pins)
+        found = Survey(None) if flags.pins.sdo is None else await self._survey(hardware)
+        chips = flags.chips or found.chips
+        chips = chips or self._questions.ask(
+            "Number of chips", validators.integer(1, MAX_CHIPS), "", "--chips"
+        )
+        hardware = replace(hardware, chips=chips)
+        if flags.pins.sdo is not None and not found.detects:
+            if self._questions.confirm("Do without fault detection?", default=False):
+                hardware = replace(hardware, pins=replace(flags.pins, sdo=None))
+            else:
+                self.troubled = True
+        if flags.unused is None:
+            return hardware, self._offer_unused(hardware, found)
+        if max(flags.unused, default=0) >= hardware.channels:
+            raise ConfigError(f"--unused: the last channel is {hardware.channels - 1}")
+        return hardware, frozenset(flags.unused)
+
+    async def _survey(self, hardware: Hardware) -> Survey:
+        while (found := await survey(hardware)).chips is None:
+            if not (self._flags.chips or self._questions.someone_there):
+                raise LedchainError(f"{_NO_DATA} With no SDO wire, give --pins sdo=none --chips N")
+            self._say(_NO_DATA, terminal.BAD)
+            if not self._try_again():
+                return found
+        self._say(f"Found {found.chips} x {hardware.chip.name} on the wire.", terminal.GOOD)
+        if self._flags.chips not in (None, found.chips):
+            self._trouble(f"That is not the {self._flags.chips} that --chips says.")
+        if not found.detects:
+            self._say(_NO_DETECTION, terminal.BAD)
+        return found
+
+    def _offer_unused(self, hardware: Hardware, found: Survey) -> frozenset[int]:
+        if not found.detects or found.chips != hardware.chips:
+            return frozenset()
+        if len(found.failing) == hardware.channels:
+            self._trouble("Every output fails. The LED supply is probably off, or too high.")
+        elif found.failing:
+            self._say(
+                f"No working LED is on channels {ranges(found.failing)}. Nothing is connected "
+                "there, or the LED is faulty, or its supply is too high for the test.",
+                terminal.DOUBTFUL,
+            )
+            if self._questions.confirm("Mark them as unused?", default=True):
+                return found.failing
+        else:
+            self._say("Every output has a working LED.", terminal.GOOD)
+        return frozenset()
+
+    async def _broker(self) -> MqttConfig:
+        flags = self._flags
+        tls = TlsConfig(flags.ca and flags.ca.absolute()) if flags.tls or flags.ca else None
+        password = flags.password_file and _read_password(flags.password_file)
+        port = flags.port or (8883 if tls else 1883)
+        config = MqttConfig(flags.host or "localhost", port, username=flags.username, tls=tls)
+        config = replace(config, password=password)
+        if not flags.host:
+            config = self._ask_broker(config)
+        elif config.username and not password:
+            config = replace(config, password=self._questions.password())
+        while True:
+            try:
+                async with connect(config, f"ledchain-init-{secrets.token_hex(4)}", lambda _: None):
+                    self._say("The broker accepts this login.", terminal.GOOD)
+                return config
+            except BrokerError as error:
+                self._say(f"The {error}.", terminal.BAD)
+            if not self._try_again():
+                self.troubled = True
+                return config
+            config = self._ask_broker(config)
+
+    def _ask_broker(self, last: MqttConfig) -> MqttConfig:
+        ask = self._questions.ask
+        host = ask("MQTT broker", validators.host, last.host)
+        port = ask("Port", validators.integer(1, 65535), str(last.port))
+        username = ask(
+            "User name", validators.unless(("none",), validators.text), last.username or "none"
+        )
+        password = username and (self._questions.password() or last.password)
+        return replace(last, host=host, port=port, username=username, password=password)
+
+    def _try_again(self) -> bool:
+        return self._questions.confirm("Try again?", default=self._questions.someone_there)
+
+    def _trouble(self, text: str) -> None:
+        self.troubled = True
+        self._say(text, terminal.BAD)
+
+    def _say(self, text: str, style: str) -> None:
+        self._console.print(text, style=style, soft_wrap=True)
+
+
+def _read_password(path: Path) -> str:
+    try:
+        return path.read_text(encoding="utf-8-sig").rstrip("\r\n")
+    except (OSError, UnicodeError):
+        raise ConfigError(f"{path}: cannot be read as UTF-8 text") from None

@@ -1,0 +1,87 @@
+"""The text of the service's unit file."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..config.loader import DEFAULT_STATE_DIR
+from ..errors import ConfigError
+from ..refresh.priority import PRIORITY
+
+
+def unit_text(
+    command: Sequence[str], config: Path, state_dir: Path, user: str, groups: Sequence[str]
+) -> str:
+    """Return a unit that may use the pins, the network and its state folder, and little else."""
+    program = " ".join(map(_argument, command))
+    option = f"--config {_argument(str(config))}"
+    state = f"ReadWritePaths={_quoted(str(state_dir))}"
+    if state_dir == DEFAULT_STATE_DIR:
+        state = f"StateDirectory={state_dir.name}"
+    return f"""\
+# Written by `ledchain install-service`. Keep changes of your own in `systemctl edit ledchain`.
+
+[Unit]
+Description=ledchain bridge
+# The lights come back without the network, so it does not wait to be online.
+After=network.target
+StartLimitIntervalSec=0
+
+[Service]
+Type=notify
+ExecStart={program} run {option}
+ExecReload=/bin/sh -c 'kill -HUP $MAINPID'
+# Pins keep their levels when a process is killed.
+ExecStopPost=-{program} blank {option}
+Restart=always
+RestartSec=3
+RestartPreventExitStatus=2
+TimeoutStopSec=20
+WatchdogSec=30
+WatchdogSignal=SIGTERM
+LimitRTPRIO={PRIORITY}
+
+User={user}
+SupplementaryGroups={" ".join(groups)}
+{state}
+DevicePolicy=closed
+DeviceAllow=/dev/gpiomem rw
+DeviceAllow=/dev/pio0 rw
+DeviceAllow=char-gpiochip rw
+# rpi-lgpio makes a pipe in the working directory.
+RuntimeDirectory=ledchain
+WorkingDirectory=/run/ledchain
+
+CapabilityBoundingSet=
+LockPersonality=yes
+MemoryDenyWriteExecute=yes
+NoNewPrivileges=yes
+PrivateTmp=yes
+ProtectClock=yes
+ProtectControlGroups=yes
+ProtectHome=read-only
+ProtectHostname=yes
+ProtectKernelLogs=yes
+ProtectKernelModules=yes
+ProtectKernelTunables=yes
+ProtectProc=invisible
+ProtectSystem=strict
+RestrictAddressFamilies=AF_UNIX AF_INET AF_INET6
+RestrictNamespaces=yes
+RestrictSUIDSGID=yes
+SystemCallArchitectures=native
+SystemCallErrorNumber=EPERM
+SystemCallFilter=@system-service
+
+[Install]
+WantedBy=multi-user.target
+"""
+
+
+def _argument(text: str) -> str:
+    return _quoted(text).replace("$", "$$")
+
+
+def _quoted(text: str) -> str:
+    if not text.isprintable():
+        raise ConfigError(f"a service cannot use the path {text!r}; rename it")
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("%", "%%") + '"'

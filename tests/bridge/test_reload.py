@@ -1,0 +1,118 @@
+"""SIGHUP."""
+
+import signal
+from itertools import pairwise
+
+import pytest
+
+from harness.processes import children
+from harness.waiting import until
+from ledchain.simulator.board import Wire
+from ledchain.simulator.leds import Wiring
+
+from .hall import FAULTS, INFO, SCAN, STATUS, command, discovery, start, state
+from .theatre import Theatre
+
+
+async def reload(bridge, outcome="Reloaded"):
+    seen = bridge.log.count(outcome)
+    bridge.write_config()
+    bridge.process.send_signal(signal.SIGHUP)
+    await until(lambda: bridge.log.count(outcome) > seen)
+
+
+async def test_lights_and_names_change_without_a_flicker(bridge, mqtt, pi):
+    bridge.config["chains"][0]["restore"] = "off"
+    await start(bridge, mqtt)
+    await command(mqtt, 0, state="ON", brightness=128)
+    await command(mqtt, 8, state="ON")
+    before, processes = await pi.duty(), children(bridge.process.pid)
+    pi.board.trace = trace = []
+
+    bridge.config["chains"][0] |= {
+        "unused": [31],
+        "lights": [{"name": "Shelf", "channel": 0}, {"name": "Pair", "channels": [8, 9]}],
+    }
+    await reload(bridge)
+    await mqtt.expect(
+        discovery(0),
+        device=mqtt.latest[discovery(1)]["device"]
+        | {"name": "Shelf", "identifiers": ["ledchain-hall-main_0"]},
+    )
+    await until(lambda: not {discovery(9), state(9), discovery(31), state(31)} & mqtt.latest.keys())
+    await until(lambda: mqtt.latest[INFO]["chains"][0]["unused"] == [31])
+
+    after = await pi.duty()
+    assert after[0] == pytest.approx(before[0], rel=0.05)
+    assert after[8:10] == pytest.approx([before[8]] * 2, rel=0.05)
+    enable = [(time, level) for time, wire, level in list(trace) if wire is Wire.OE]
+    assert max(end - begin for (begin, level), (end, _) in pairwise(enable) if level) < 1_000_000
+    assert children(bridge.process.pid) == processes
+    assert mqtt.seen(STATUS) == ["online"]
+    assert {each["state"] for each in mqtt.seen(state(0))[1:]} == {"ON"}
+    assert len(mqtt.seen(discovery(1))) == 1
+
+    await command(mqtt, 8, state="OFF")
+    assert (await pi.duty())[8:10] == [0, 0]
+
+
+async def test_a_fault_stays_and_a_request_is_not_lost(bridge, mqtt, pi):
+    pi.board.leds.wiring[5] = Wiring.OPEN
+    await start(bridge, mqtt)
+    faults = mqtt.latest[FAULTS]["faults"]
+    assert list(faults) == ["5"]
+    with pi.lock:
+        # The pins are still, so the reload falls in the middle of this scan.
+        await mqtt.send(SCAN, {"request": "before"})
+        await command(mqtt, 1, state="OFF", brightness=7)
+        await reload(bridge)
+    await mqtt.expect(FAULTS, request="before")
+    assert all(report["faults"] == faults for report in mqtt.seen(FAULTS))
+
+
+@pytest.mark.parametrize(
+    ("change", "reason"),
+    [
+        ({"lihgts": []}, "did you mean `lights`?"),
+        ({"chips": 3}, "restart the bridge to change `chips` of chain main"),
+        ({"id": "other"}, "restart the bridge to change which chains there are"),
+    ],
+)
+async def test_the_old_configuration_stays_if_the_new_cannot_be_used(bridge, mqtt, change, reason):
+    await start(bridge, mqtt)
+    bridge.config["chains"][0] |= {"unused": [3]} | change
+    await reload(bridge, "Keeping the old configuration")
+    assert reason in bridge.log
+    await command(mqtt, 3, state="ON")
+    assert len(mqtt.seen(INFO)) == 1
+
+
+async def test_simulated_leds_follow_the_new_voltages(bridge, mqtt):
+    chain = bridge.config["chains"][0]
+    chain |= {"driver": "simulated", "led_supply": 5, "led_forward": 2}
+    await start(bridge, mqtt)
+    chain["led_supply"] = 3
+    await reload(bridge)
+    await mqtt.send(SCAN, {"request": "after"})
+    await mqtt.expect(FAULTS, request="after", supply="ok", faults={}, untested=[])
+
+
+def test_fades_and_effects_run_on_as_if_nothing_had_happened(tmp_path):
+    sequences = [{"id": "steps", "channels": "4-7"}, {"id": "row", "channels": "8-11"}]
+    undisturbed, reloaded = shows = [Theatre(tmp_path, sequences=sequences) for _ in range(2)]
+    for show in shows:
+        show.send(0, state="ON", transition=2)
+        show.send(1, effect="breathe")
+        show.send("steps", effect="chase")
+        show.send("row", effect="cascade_up")
+        show.after(0.3)
+    reloaded.reload(sequences=sequences, lights=[{"name": "New", "channel": 0}], restore="off")
+    assert reloaded.film(1, 0.1) == undisturbed.film(1, 0.1)
+
+
+def test_an_effect_ends_with_its_sequence(tmp_path):
+    show = Theatre(tmp_path, sequences=[{"id": "steps", "channels": "0-3"}])
+    show.send("steps", effect="chase")
+    show.reload()
+    assert show.after(0.3)[:4] == pytest.approx([1] * 4)
+    assert show.stage.state("main_0").effect == "off"
