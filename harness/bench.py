@@ -14,7 +14,7 @@ from ledchain.drivers.base import Driver
 from ledchain.drivers.gpio import GpioDriver
 from ledchain.drivers.pio.driver import PioDriver
 from ledchain.hardware import Hardware
-from ledchain.simulator.board import Board
+from ledchain.simulator.board import Board, Wire
 
 from .gpio_stand_in.RPi.model import Gpio
 from .header import Header
@@ -37,6 +37,11 @@ class Bench:
     async def run(self, steps: list[wire.Step]) -> bytes:
         """Play steps for a scanner."""
         return self.driver.run(steps)
+
+    def trace(self) -> list[tuple[int, Wire, int]]:
+        """Return a list that gains the time, wire and level of each change from now on."""
+        self.board.trace = []
+        return self.board.trace
 
     def duty(self, codes: Sequence[int]) -> list[float]:
         """Return the fraction of the time that each output is lit. Missing codes are 0."""

@@ -3,6 +3,7 @@
 import sys
 from array import array
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from ...wire import Step
@@ -40,7 +41,7 @@ def encode(steps: Sequence[Step], cycle_time: int, *, report: bool = False) -> W
     """Return the words for some steps. With `report`, their end pushes one word more."""
     stream = bytearray()
     total = 0
-    for step, following in zip(steps, [*steps[1:], None], strict=True):
+    for step, following in zip_longest(steps, steps[1:]):
         pins = "lit" if step.lit else "latch" if step.latch else "dark"
         used = 0
         if step.bits:

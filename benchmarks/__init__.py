@@ -1,0 +1,1 @@
+"""Measures ledchain against its targets. docs/performance.md has the method."""

@@ -1,0 +1,1 @@
+"""A stand-in for the package of RPi.GPIO, in real time."""

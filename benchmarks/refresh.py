@@ -1,0 +1,129 @@
+"""What the refresh loop costs the host, in real time."""
+
+import asyncio
+import ctypes
+import pickle
+import random
+import socket
+import statistics
+import threading
+import time
+import timeit
+from array import array
+from collections import deque
+from typing import Any
+from unittest.mock import patch
+
+from harness.rp1.kernel import Kernel
+from ledchain.dimming.frames import build_frame
+from ledchain.drivers.pio import program
+from ledchain.hardware import Hardware
+from ledchain.refresh import worker
+from ledchain.refresh.messages import MAX_SIZE, Open, Show
+from ledchain.simulator.board import Board
+
+from .common import CHIP, Row
+from .dimming import gpio, pio
+
+_CYCLE = 5
+_STEADY_TIME = 5
+_REPORT = program.encode([], _CYCLE, report=True).data
+
+
+class PacedKernel(Kernel):
+    """Takes frames as fast as they would be played, and emulates only what waits for an answer."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.seconds_a_byte = 0.0
+        self.changes: list[float] = []
+        """When each write that differs from the one before begins to play."""
+        self.gaps = 0
+        self._ends: deque[float] = deque()
+        self._last = b""
+
+    def _xfer_data(self, file: int, call: Any) -> None:
+        data = ctypes.string_at(call.data, call.data_bytes)
+        if data.endswith(_REPORT):
+            return super()._xfer_data(file, call)
+        if len(self._ends) == self._buffers[call.sm][1]:
+            time.sleep(max(0, self._ends.popleft() - time.monotonic()))
+        start = max([time.monotonic(), *self._ends])
+        self.gaps += bool(self._ends) and start > self._ends[-1]
+        self._ends.append(start + call.data_bytes * self.seconds_a_byte)
+        if data != self._last:
+            self._last = data
+            self.changes.append(start)
+        return None
+
+
+async def measure() -> list[Row]:
+    """Return the rows for building frames and for feeding the PIO."""
+    return [*_frame_building(), *await asyncio.to_thread(_feeding)]
+
+
+def _scene(channels: int, top: int) -> "array[int]":
+    return array("H", [random.randint(0, top) for _ in range(channels)])
+
+
+def _frame_building() -> list[Row]:
+    rows = []
+    for opener in (pio, gpio):
+        with opener(1024) as bench:
+            codes = _scene(1024, bench.plan.top_code)
+            times = timeit.repeat(
+                lambda: bench.driver.prepare(build_frame(codes, bench.plan)),  # noqa: B023
+                number=1,
+                repeat=500,
+            )
+        took = statistics.median(times) * 1000
+        what = f"{bench.driver.name}: building a 1024-channel frame"
+        rows.append(Row(what, f"{took:.2f} ms", "1 ms", took <= 1))
+    return rows
+
+
+def _feeding() -> list[Row]:
+    hardware, kernel = Hardware(CHIP, 16, driver="pio"), PacedKernel()
+    kernel.connect(Board(CHIP, hardware.chips), hardware.pins)
+    bridge, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    thread = threading.Thread(target=worker.serve, args=(theirs,))
+    # With real time, the thread could starve the one that holds Python's lock.
+    with kernel.installed(), theirs, patch.object(worker, "raise_priority", lambda *_: ""):
+        with bridge:
+            thread.start()
+            bridge.send(pickle.dumps(Open(hardware, 1)))
+            plan = pickle.loads(bridge.recv(MAX_SIZE)).plan
+            scenes = [_scene(hardware.channels, plan.top_code) for _ in range(101)]
+            words = program.encode(build_frame(scenes[0], plan).steps, _CYCLE)
+            kernel.seconds_a_byte = words.cycles * _CYCLE / 1e9 / len(words.data)
+
+            bridge.send(pickle.dumps(Show(scenes[0])))
+            clock = time.pthread_getcpuclockid(thread.ident or 0)
+            used = time.clock_gettime(clock)
+            time.sleep(_STEADY_TIME)
+            load, gaps = (time.clock_gettime(clock) - used) / _STEADY_TIME, kernel.gaps
+
+            sent = []
+            for scene in scenes[1:]:
+                sent.append(time.monotonic())
+                bridge.send(pickle.dumps(Show(scene)))
+                time.sleep(random.uniform(0.04, 0.05))
+            shown = kernel.changes[1:]
+        thread.join()
+    waits = [
+        (end - start) * 1e3 + plan.period / 1e6 for start, end in zip(sent, shown, strict=True)
+    ]
+    return [
+        Row(
+            "pio, 256 channels: host cost of a steady scene",
+            f"{load:.1%} of a core, {gaps} gaps in {_STEADY_TIME} s",
+            "5%",
+            load <= 0.05,
+        ),
+        Row(
+            "pio, 256 channels: until a change has shown for a frame",
+            f"median {statistics.median(waits):.1f} ms, worst {max(waits):.1f} ms",
+            "25 ms",
+            max(waits) <= 25,
+        ),
+    ]
