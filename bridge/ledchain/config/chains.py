@@ -4,7 +4,8 @@ from typing import Any
 
 import voluptuous as vol
 
-from ..chips import OUTPUTS
+from ..chips import OUTPUTS, Package
+from ..drivers.pio.driver import suits
 from ..hardware import Hardware, Pins
 from .model import COLORS, ChainConfig, LightConfig, SequenceConfig
 from .schema import LIGHT_DEFAULTS
@@ -76,6 +77,9 @@ class _ChainBuilder:
             led_forward=self._forward,
             **pick(raw, "chip", "chips", "driver", "refresh_rate", "clock_speed", "led_supply"),
         )
+        if hardware.driver == "pio" and not suits(hardware.pins):
+            message = "the pio driver needs `oe` on the GPIO after `le`, such as 5 and 6"
+            raise vol.Invalid(message, [*where, "pins"])
         return ChainConfig(
             self._id,
             self._name,
@@ -86,7 +90,8 @@ class _ChainBuilder:
                 self._sequence(sequence, [*where, "sequences", index])
                 for index, sequence in enumerate(raw.get("sequences", ()))
             ),
-            **pick(raw, "r_ext", "max_current"),
+            package=_package_of(raw, where),
+            **pick(raw, "r_ext", "max_current", "vdd", "level_shifter", "ambient"),
         )
 
     def _light(self, raw: dict[str, Any], where: Keys) -> LightConfig:
@@ -128,6 +133,17 @@ class _ChainBuilder:
                 message = f"channel {channel} is past this chain's last, {self._size - 1}"
                 raise vol.Invalid(f"{message}; they count from 0, 16 to a chip", where)
             self._channels.claim(channel, owner, where)
+
+
+def _package_of(raw: dict[str, Any], where: Keys) -> Package | None:
+    """Return the package that was given, or else the only one that the chip can be in."""
+    possible: tuple[Package, ...] = raw["chip"].packages
+    if len(possible) > 1:
+        return raw.get("package")
+    if raw.get("package", possible[0]) != possible[0]:
+        message = f"this `chip` comes only in {possible[0].name}; correct one of the two"
+        raise vol.Invalid(message, [*where, "package"])
+    return possible[0]
 
 
 def _channels_of(raw: dict[str, Any], where: Keys) -> tuple[str, tuple[int, ...]]:

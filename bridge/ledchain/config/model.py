@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from ..chips import Package
 from ..hardware import Hardware
 
 COLORS: dict[str, tuple[str, ...]] = {
@@ -96,6 +97,11 @@ class ChainConfig:
     sequences: tuple[SequenceConfig, ...] = ()
     r_ext: float | None = None
     max_current: float | None = None
+    vdd: float | None = None
+    level_shifter: str = "none"
+    """The wires that pass through one: `none`, `inputs`, `sdo` or `both`."""
+    package: Package | None = None
+    ambient: float | None = None
 
 
 @dataclass(frozen=True)

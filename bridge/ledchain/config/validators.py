@@ -4,11 +4,12 @@ import difflib
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import voluptuous as vol
 
-from ..chips import CHIPS, MAX_CHIPS, OUTPUTS, Chip
+from ..chips import CHIPS, MAX_CHIPS, OUTPUTS, PACKAGES, Chip, Package
 from .document import Mapping
 
 Validator = Callable[[Any], Any]
@@ -206,11 +207,18 @@ def resistance(value: Any) -> float:
 
 
 def chip(value: Any) -> Chip:
-    """Accept a part's name or order code."""
+    """Accept a part's name, or its order code, which also gives the package."""
     typed = text(value).upper()
     if (name := re.sub("(M|T|XT|P)TR$", "", typed)) not in CHIPS:
         raise vol.Invalid(f"not a supported chip; {_suggest(name, CHIPS)}")
-    return CHIPS[name]
+    part = CHIPS[name]
+    ordered = tuple(each for each in part.packages if name + each.order_suffix == typed)
+    return replace(part, packages=ordered or part.packages)
+
+
+def package(value: Any) -> Package:
+    """Accept a package's name, also with the hyphen that the datasheets give some."""
+    return PACKAGES[word(*PACKAGES)(text(value).replace("-", ""))]
 
 
 def channels(value: Any) -> tuple[int, ...]:
