@@ -13,7 +13,10 @@ chains:
     r_ext: 976 # 20 mA
     led_supply: 4.0
     led_forward: 3.1
-    max_current: 600
+    max_current: 400
+    vdd: 3.3
+    package: tssop24
+    ambient: 35
     transition: 0.3
     unused: [13-15, 30-31]
     lights:

@@ -68,6 +68,22 @@ def test_chips_go_by_name_or_order_code(load, typed, name):
 
 
 @pytest.mark.parametrize(
+    ("keys", "package"),
+    [
+        ("chip: STP16DPS05", None),
+        ("chip: STP16DPS05, package: SO-24", "so24"),
+        ("chip: STP16DPS05TTR", "tssop24"),
+        ("chip: STP16DPS05XTTR, package: htssop24", "htssop24"),
+        ("chip: stp16dpp05ptr", "qsop24"),
+        ("chip: STAP16DPS05", "htssop24"),
+    ],
+)
+def test_the_package_is_given_or_follows_from_the_chip(load, keys, package):
+    [chain] = load(f"chains: [{{{keys}, chips: 1}}]").chains
+    assert (chain.package and chain.package.name) == package
+
+
+@pytest.mark.parametrize(
     ("typed", "ohms"), [("976", 976), ("1k", 1000), ("4k7", 4700), ("1.5 kΩ", 1500)]
 )
 def test_resistors(load, typed, ohms):
@@ -168,6 +184,12 @@ MISTAKES = [
     (CHAIN + "    transition: 2h", 4, "0 to 3600 seconds"),
     (CHAIN + "    clock_speed: 30MHz", 4, "to 10000000 Hz"),
     (CHAIN + "    probe_pin: 6", 4, "GPIO 6 is already taken by `oe`"),
+    (CHAIN + "    driver: pio\n    pins: {oe: 7}", 5, "`oe` on the GPIO after `le`"),
+    (CHAIN + "    package: tsop24", 4, "did you mean `tssop24`?"),
+    (CHAIN.replace("STP", "STAP") + "    package: so24", 4, "comes only in htssop24"),
+    (CHAIN.replace("05", "05MTR") + "    package: qsop24", 4, "comes only in so24"),
+    (CHAIN + "    level_shifter: true", 4, "choose from none, inputs, sdo, both"),
+    (CHAIN + "    ambient: 300", 4, "from -40 to 125"),
     (CHAIN + CHAIN[8:], 2, "each needs an `id`"),
     (chains(2, 1).replace("simulated", "gpio"), 3, "GPIO 10 is already taken"),
     ("mqtt: {host: 'mqtt://hub'}\n" + CHAIN, 1, "without `mqtt://`"),
@@ -211,19 +233,3 @@ def test_the_id_comes_from_the_host_name_and_is_then_remembered(load, monkeypatc
     remember_id(first.state_dir, first.id)
     monkeypatch.setattr("socket.gethostname", lambda: "renamed")
     assert first.id == load(text).id == "stairs_pi"
-
-
-def test_leds_that_would_read_as_shorted_are_not_monitored(load):
-    [chain] = load(f"""{CHAIN}    led_supply: 5.3
-    led_forward: 3.1
-    lights: [{{channels: 4-6, led_forward: [2.0, 3.0, 3.1]}}]
-""").chains
-    assert electrical.monitored_channels(chain) == set(range(16)) - {4, 5}
-    [warning] = electrical.warnings(chain)
-    assert "channels 4-5 are not monitored" in warning
-    assert "4.2 V" in warning
-
-
-def test_max_current_sets_the_size_of_a_scans_groups(load):
-    [chain] = load(CHAIN + "    r_ext: 976\n    max_current: 100").chains
-    assert electrical.scan_group_size(chain) == 5

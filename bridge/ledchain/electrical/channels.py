@@ -1,0 +1,63 @@
+"""Which of a chain's channels are lit and tested, and the voltage on them."""
+
+from collections.abc import Iterable
+
+from ..config.model import ChainConfig
+
+
+def used_channels(chain: ChainConfig) -> set[int]:
+    """Return the channels that can be lit."""
+    return {channel for light in chain.lights for channel in light.channels}
+
+
+def channels_to_monitor(chain: ChainConfig) -> set[int]:
+    """Return the channels that the user wants tested."""
+    if chain.hardware.pins.sdo is None:
+        return set()
+    return {channel for light in chain.lights if light.monitor for channel in light.channels}
+
+
+def output_voltages(chain: ChainConfig, channels: Iterable[int]) -> dict[int, float]:
+    """Return the volts that healthy, lit LEDs leave on their outputs, where that is known."""
+    supply, forward = chain.hardware.led_supply, chain.hardware.led_forward
+    if supply is None:
+        return {}
+    return {ch: round(supply - forward[ch], 3) for ch in channels if ch in forward}
+
+
+def missing_voltages(chain: ChainConfig, channels: Iterable[int]) -> tuple[str, ...]:
+    """Return the keys that `output_voltages` lacks for some of the channels."""
+    given = {
+        "led_supply": chain.hardware.led_supply is not None,
+        "led_forward": all(channel in chain.hardware.led_forward for channel in channels),
+    }
+    return tuple(key for key in given if not given[key])
+
+
+def would_read_shorted(chain: ChainConfig) -> set[int]:
+    """Return the channels that should be monitored but may read as shorted when healthy."""
+    volts = output_voltages(chain, channels_to_monitor(chain))
+    return {channel for channel in volts if volts[channel] > chain.hardware.chip.healthy_up_to}
+
+
+def monitored_channels(chain: ChainConfig) -> set[int]:
+    """Return the channels whose test results can be trusted."""
+    return channels_to_monitor(chain) - would_read_shorted(chain)
+
+
+def scan_group_size(chain: ChainConfig) -> int:
+    """Return how many outputs a test may light at once."""
+    if chain.max_current is None or chain.r_ext is None:
+        return chain.hardware.channels
+    return max(1, int(round(chain.max_current / chain.hardware.chip.current(chain.r_ext), 6)))
+
+
+def ranges(channels: Iterable[int]) -> str:
+    """Return channels as the configuration writes them, such as `1, 4-7`."""
+    runs: list[list[int]] = []
+    for channel in sorted(channels):
+        if runs and runs[-1][-1] == channel - 1:
+            runs[-1][1:] = [channel]
+        else:
+            runs.append([channel])
+    return ", ".join("-".join(map(str, run)) for run in runs)

@@ -1,0 +1,77 @@
+"""Checks of the current through one output, one chip and the whole chain."""
+
+from collections import Counter
+from math import ceil, floor, inf
+
+from ..chips import OUTPUTS
+from ..config.model import ChainConfig, LightConfig
+from .channels import used_channels
+from .result import Result
+
+
+def per_output(chain: ChainConfig) -> Result:
+    """Check the current that `r_ext` sets."""
+    chip = chain.hardware.chip
+    lowest, highest, absolute = chip.output_current
+    name, limit = "Output current", f"{lowest:g} to {highest:g} mA"
+    if chain.r_ext is None:
+        return Result(name, limit=limit, needs=("r_ext",))
+    current = round(chip.current(chain.r_ext), 1)
+    result = Result(name, f"{current} mA", limit)
+    sets = f"`r_ext` sets {current} mA on each output"
+    raise_it = f"Use {ceil(round(chip.r_ext(highest), 3))} ohms or more"
+    if current > absolute:
+        return result.error(f"{sets}, past the absolute maximum of {absolute:g} mA. {raise_it}")
+    if current > highest:
+        return result.warning(f"{sets}, more than the rated {highest:g} mA. {raise_it}")
+    if current < lowest:
+        return result.warning(
+            f"{sets}, and the chip is not specified below {lowest:g} mA. "
+            f"Use {floor(round(chip.r_ext(lowest), 3))} ohms or less"
+        )
+    return result
+
+
+def ground_pin(chain: ChainConfig) -> Result:
+    """Check the busiest chip's GND pin during a pulse, which no dimming lowers."""
+    chip = chain.hardware.chip
+    name, limit = "GND pin, peak", f"up to {chip.most_ground_current:g} mA"
+    if chain.r_ext is None:
+        return Result(name, limit=limit, needs=("r_ext",))
+    used = Counter(channel // OUTPUTS for channel in sorted(used_channels(chain)))
+    [(busiest, outputs)] = used.most_common(1) or [(0, 0)]
+    current = round(outputs * chip.current(chain.r_ext) + chip.supply_current)
+    result = Result(name, f"{current} mA, chip {busiest}", limit)
+    if current > chip.most_ground_current:
+        return result.error(
+            f"the GND pin of chip {busiest} carries {current} mA with its {outputs} outputs lit, "
+            f"past the absolute maximum of {chip.most_ground_current:g} mA. Raise `r_ext`, or use "
+            "fewer outputs on each chip; `max_current` does not lower the peak"
+        )
+    return result
+
+
+def peak(chain: ChainConfig) -> Result:
+    """Give the current that the LED supply must deliver during a pulse."""
+    name = "Chain current, peak"
+    if chain.r_ext is None:
+        return Result(name, needs=("r_ext",))
+    current = len(used_channels(chain)) * chain.hardware.chip.current(chain.r_ext)
+    note = None
+    if current > (chain.max_current or inf):
+        note = f"`max_current` limits only the average. A pulse can still draw {current:.0f} mA"
+    return Result(name, f"{current:.0f} mA", note=note)
+
+
+def average(chain: ChainConfig) -> Result:
+    """Give the highest average, which is at a duty of 100 %: the real one is not known yet."""
+    name = "Chain current, average"
+    if chain.r_ext is None:
+        return Result(name, needs=("r_ext",))
+    current = sum(map(_outputs_worth, chain.lights)) * chain.hardware.chip.current(chain.r_ext)
+    return Result(name, f"up to {min(current, chain.max_current or inf):.0f} mA")
+
+
+def _outputs_worth(light: LightConfig) -> float:
+    """Return a light's highest average, in outputs. Warm and cold white share one's worth."""
+    return max(light.balance) if light.color_mode == "color_temp" else sum(light.balance)

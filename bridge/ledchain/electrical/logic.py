@@ -1,0 +1,70 @@
+"""Checks of the chips' own supply, and of the levels between them and the Pi."""
+
+from ..config.model import ChainConfig
+from .result import Result
+
+PI_HIGH = 3.3
+_MOST_INTO_PI = 3.6
+_RAIL_TOLERANCE = 0.1
+"""A `vdd` this little below 3.3 V is taken to be the Pi's own rail, as measured."""
+_SHIFTED = "level shifted"
+
+
+def supply(chain: ChainConfig) -> Result:
+    """Check VDD."""
+    lowest, highest, absolute = chain.hardware.chip.vdd
+    name, limit = "VDD", f"{lowest:g} to {highest:g} V"
+    if chain.vdd is None:
+        return Result(name, limit=limit, needs=("vdd",))
+    result = Result(name, f"{chain.vdd:g} V", limit)
+    it_is, cure = f"`vdd` is {chain.vdd:g} V", f"Run the chips on {PI_HIGH} V"
+    if chain.vdd > absolute:
+        return result.error(f"{it_is}, past the absolute maximum of {absolute:g} V. {cure}")
+    if not lowest <= chain.vdd <= highest:
+        return result.warning(f"{it_is}, outside the rated {limit}. {cure}")
+    return result
+
+
+def inputs(chain: ChainConfig) -> Result:
+    """Check the Pi's high level on SDI, CLK, LE and OE."""
+    name = "High level at the chips"
+    if chain.level_shifter in ("inputs", "both"):
+        return Result(name, _SHIFTED)
+    if chain.vdd is None:
+        return Result(name, needs=("vdd",))
+    least = round(chain.hardware.chip.logic_high * chain.vdd, 2)
+    result = Result(name, f"{PI_HIGH} V", f"{least:g} to {chain.vdd:g} V")
+    cure = _cure(chain, "shift the levels of SDI, CLK, LE and OE", "inputs")
+    if round(PI_HIGH - chain.vdd, 3) > _RAIL_TOLERANCE:
+        return result.error(
+            f"the Pi's {PI_HIGH} V is past the inputs' absolute maximum, which is `vdd`. {cure}"
+        )
+    if least > PI_HIGH:
+        return result.warning(
+            f"chips on {chain.vdd:g} V need {least:g} V for a sure high, and the Pi gives "
+            f"{PI_HIGH} V. {cure}"
+        )
+    return result
+
+
+def sdo(chain: ChainConfig) -> Result | None:
+    """Check the last chip's high level on the Pi's input."""
+    if (pin := chain.hardware.pins.sdo) is None:
+        return None
+    name, limit = "High level at the Pi", f"up to {_MOST_INTO_PI} V"
+    if chain.level_shifter in ("sdo", "both"):
+        return Result(name, _SHIFTED)
+    if chain.vdd is None:
+        return Result(name, limit=limit, needs=("vdd",))
+    result = Result(name, f"{chain.vdd:g} V", limit)
+    if chain.vdd > _MOST_INTO_PI:
+        cure = _cure(chain, "put a level shifter or a divider on SDO", "sdo")
+        return result.error(
+            f"SDO puts {chain.vdd:g} V on GPIO {pin}, which can destroy the Pi. {cure}"
+        )
+    return result
+
+
+def _cure(chain: ChainConfig, action: str, wires: str) -> str:
+    setting = wires if chain.level_shifter == "none" else "both"
+    return f"Run the chips on {PI_HIGH} V, or {action} and set `level_shifter: {setting}`"

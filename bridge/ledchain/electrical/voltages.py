@@ -1,0 +1,141 @@
+"""Checks of the voltage on the outputs: enough to regulate, and right for fault detection."""
+
+from collections.abc import Set
+from math import ceil, floor
+
+from ..config.model import ChainConfig
+from .channels import (
+    channels_to_monitor,
+    missing_voltages,
+    monitored_channels,
+    output_voltages,
+    ranges,
+    used_channels,
+    would_read_shorted,
+)
+from .result import Result, missing
+
+_ONE_LED = 3.6
+"""More volts than this are a string."""
+_LOWEST_LED = 1.8
+"""The volts across a red LED, which is the least that a short takes out of a string."""
+
+
+def supply(chain: ChainConfig) -> Result:
+    """Check the LED supply, as nothing holds a dark output below it."""
+    volts, most = chain.hardware.led_supply, chain.hardware.chip.most_output_voltage
+    name, limit = "LED supply", f"up to {most:g} V"
+    if volts is None:
+        return Result(name, limit=limit, needs=("led_supply",))
+    result = Result(name, f"{volts:g} V", limit)
+    if volts > most:
+        return result.error(
+            f"an output that is off, or whose LEDs are shorted, can rise to the supply's {volts:g} "
+            f"V, past the absolute maximum of {most:g} V. Lower the supply, and shorten the strings"
+        )
+    return result
+
+
+def headroom(chain: ChainConfig) -> Result:
+    """Check that each output is left the volts that it needs to hold its current."""
+    used = used_channels(chain)
+    name, limit = "Dropout headroom", "from 0 V"
+    needs = missing(r_ext=chain.r_ext) + missing_voltages(chain, used)
+    volts, dropout = output_voltages(chain, used), _dropout(chain)
+    starved = {channel for channel in volts if volts[channel] < dropout}
+    if not volts or (chain.r_ext is None and not starved):
+        return Result(name, limit=limit, needs=needs)
+    result = Result(name, f"{min(volts.values()) - dropout:.2f} V", limit, needs)
+    if starved:
+        return result.warning(
+            f"the LED supply is too low for {_named(starved)}: the LEDs will be dim or dark, and "
+            f"may read as open. {_raise_supply(chain, _least_supply(chain))}"
+        )
+    return result
+
+
+def healthy_led(chain: ChainConfig) -> Result | None:
+    """Check that no healthy LED leaves enough on its output to read as shorted."""
+    if not (wanted := channels_to_monitor(chain)):
+        return None
+    most = chain.hardware.chip.healthy_up_to
+    volts = output_voltages(chain, wanted)
+    value = f"{max(0, *volts.values()):.2f} V" if volts else ""
+    result = Result(
+        "Output, LED healthy", value, f"up to {most} V", missing_voltages(chain, wanted)
+    )
+    if not (channels := would_read_shorted(chain)):
+        return result
+    highest = _down(min(chain.hardware.led_forward[channel] for channel in channels) + most)
+    resistor = "a resistor in series with each, and add its drop to `led_forward`"
+    cure = f"Lower the LED supply to {highest} V or less, or put {resistor}"
+    if highest < _least_supply(chain):
+        cure = f"A supply low enough, {highest} V, would starve other LEDs, so put {resistor}"
+    return result.warning(
+        f"{_named(channels)} {'is' if len(channels) == 1 else 'are'} not monitored: a healthy LED "
+        f"leaves more than {most} V on the output, which can read as a short. {cure}"
+    )
+
+
+def shorted_led(chain: ChainConfig) -> Result | None:
+    """Check that one shorted LED lifts its output far enough to be seen."""
+    if not (monitored := monitored_channels(chain)):
+        return None
+    hardware, least = chain.hardware, chain.hardware.chip.short_from
+    name, limit, needs = (
+        "Output, LED shorted",
+        f"from {least} V",
+        missing_voltages(chain, monitored),
+    )
+    if hardware.led_supply is None:
+        return Result(name, limit=limit, needs=needs)
+    forward = hardware.led_forward
+    strings = {channel for channel in monitored if forward.get(channel, 0) > _ONE_LED}
+    volts = dict.fromkeys(monitored, hardware.led_supply) | {
+        channel: round(healthy + _LOWEST_LED, 3)
+        for channel, healthy in output_voltages(chain, strings).items()
+    }
+    lowest = min(volts.values())
+    result = Result(name, f"{lowest:.2f} V", limit, needs)
+    if not (unseen := {channel for channel in volts if volts[channel] < least}):
+        return result
+    what = "a shorted LED"
+    if unseen <= strings:
+        what = (
+            f"one shorted LED of the string, if it is under {_up(least - lowest + _LOWEST_LED)} V,"
+        )
+    return result.warning(
+        f"on {_named(unseen)}, {what} may go unseen: it leaves the output below {least} V. "
+        f"{_raise_supply(chain, hardware.led_supply + least - lowest)}"
+    )
+
+
+def _dropout(chain: ChainConfig) -> float:
+    """Return the volts that an output needs. Without `r_ext`, those for the least current."""
+    chip = chain.hardware.chip
+    return round(chip.dropout(chip.current(chain.r_ext) if chain.r_ext else 0, chain.vdd), 3)
+
+
+def _least_supply(chain: ChainConfig) -> float:
+    """Return the lowest supply that suits all LEDs. Without `r_ext`, allow for the most current."""
+    hardware, chip = chain.hardware, chain.hardware.chip
+    dropout = _dropout(chain) if chain.r_ext else chip.dropout(chip.output_current.highest)
+    return round(max(hardware.led_forward.get(ch, 0) for ch in used_channels(chain)) + dropout, 3)
+
+
+def _raise_supply(chain: ChainConfig, volts: float) -> str:
+    if _up(volts) > chain.hardware.chip.most_output_voltage:
+        return "Shorten the strings, as the outputs cannot take a supply high enough"
+    return f"Raise the LED supply to {_up(volts)} V or more"
+
+
+def _named(channels: Set[int]) -> str:
+    return f"channel{'s' if len(channels) > 1 else ''} {ranges(channels)}"
+
+
+def _up(volts: float) -> float:
+    return ceil(round(volts * 10, 3)) / 10
+
+
+def _down(volts: float) -> float:
+    return floor(round(volts * 10, 3)) / 10
