@@ -4,6 +4,9 @@ from dataclasses import dataclass, field
 
 from .chips import OUTPUTS, Chip
 
+ONE_LED = 3.6
+"""More volts than this across an output's LEDs are a string."""
+
 
 @dataclass(frozen=True)
 class Pins:

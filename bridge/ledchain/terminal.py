@@ -1,5 +1,8 @@
 """Tables and colour on a terminal, and plain text anywhere else."""
 
+import io
+import sys
+
 from rich import box
 from rich.console import Console
 from rich.table import Table
@@ -9,6 +12,8 @@ GOOD, DOUBTFUL, BAD, FAINT = "green", "yellow", "bold red", "dim"
 
 def console() -> Console:
     """Return a console that never reads markup or emoji codes into users' names."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
     return Console(markup=False, emoji=False, highlight=False)
 
 

@@ -26,10 +26,12 @@ class Rig:
         group=2048,
         first_bit=FirstBit.AT_NEXT_CLOCK,
         probe=False,
+        led_supply=None,
     ):
         self.board = Board(CHIP, fitted or chips, first_bit)
         self.wiring = self.board.leds.wiring
-        hardware = Hardware(CHIP, chips, pins=Pins(probe=13), led_forward=self.board.leds.forward)
+        volts = {"led_supply": led_supply, "led_forward": self.board.leds.forward}
+        hardware = Hardware(CHIP, chips, pins=Pins(probe=13), **volts)
         self.driver = SimulatedDriver(hardware, self.board)
         self.probes = 0
         self.driver.run(wire.reset())

@@ -42,7 +42,7 @@ async def test_a_conversation(bridge, broker, pi, file):
         await person.answers("Name of this bridge", 'Küche: "Bar" #2')
         await person.answers("Chip (", "STP16DSP05")
         await person.sees("did you mean")
-        await person.answers("Chip (", "STP16DPS05")
+        await person.answers("Chip (", "STP16DPS05XTTR")
         await person.sees("Found 2 x STP16DPS05")
         await person.sees("channels 7, 16-31")
         await person.answers("Mark them as unused?")
@@ -63,6 +63,7 @@ async def test_a_conversation(bridge, broker, pi, file):
     assert (config.mqtt.port, config.mqtt.password) == (broker.port, PASSWORD)
     [chain] = config.chains
     assert (chain.hardware.chips, chain.r_ext, chain.unused) == (2, 1000, {7, *range(16, 32)})
+    assert chain.package.name == "htssop24"
     assert stat.S_IMODE(file.with_name("secrets.yaml").stat().st_mode) == 0o600
     assert "012345" not in person.text + file.read_text()
     assert pi.board.violations == []
@@ -75,7 +76,7 @@ async def test_flags_alone(init, pi, file):
     assert (config.id, config.chains[0].unused, config.mqtt.password) == ("hall", {3}, PASSWORD)
 
     # The examples in the comments work too.
-    examples = ("r_ext:", "led_supply:", "led_forward:", "lights:", "  - {")
+    examples = ("r_ext:", "package:", "vdd:", "led_supply:", "led_forward:", "lights:", "  - {")
     text = file.read_text()
     for example in examples:
         text = text.replace(f"# {example}", example)

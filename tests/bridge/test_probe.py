@@ -36,6 +36,12 @@ async def test_a_string_of_leds_is_not_probed():
     assert (kinds(await rig.after(0)), rig.probes) == ({2: "open_or_short"}, 0)
 
 
+async def test_a_high_supply_gives_a_string_away():
+    rig = Rig(probe=True, led_supply=12)
+    rig.wiring[2] = Wiring.OPEN
+    assert (kinds(await rig.after(0)), rig.probes) == ({2: "open_or_short"}, 0)
+
+
 async def test_a_switch_that_does_not_work_gives_no_verdict():
     rig = Rig(probe=True)
     rig.driver.lower_supply = lambda _: None

@@ -4,6 +4,7 @@ from collections.abc import Set
 from math import ceil, floor
 
 from ..config.model import ChainConfig
+from ..hardware import ONE_LED
 from .channels import (
     channels_to_monitor,
     missing_voltages,
@@ -15,8 +16,6 @@ from .channels import (
 )
 from .result import Result, missing
 
-_ONE_LED = 3.6
-"""More volts than this are a string."""
 _LOWEST_LED = 1.8
 """The volts across a red LED, which is the least that a short takes out of a string."""
 
@@ -90,7 +89,7 @@ def shorted_led(chain: ChainConfig) -> Result | None:
     if hardware.led_supply is None:
         return Result(name, limit=limit, needs=needs)
     forward = hardware.led_forward
-    strings = {channel for channel in monitored if forward.get(channel, 0) > _ONE_LED}
+    strings = {channel for channel in monitored if forward.get(channel, 0) > ONE_LED}
     volts = dict.fromkeys(monitored, hardware.led_supply) | {
         channel: round(healthy + _LOWEST_LED, 3)
         for channel, healthy in output_voltages(chain, strings).items()

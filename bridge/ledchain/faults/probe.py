@@ -7,13 +7,11 @@ import asyncio
 from collections.abc import Awaitable, Callable, Set
 from itertools import islice
 
-from ..hardware import Hardware
+from ..hardware import ONE_LED, Hardware
 from .agreement import SCANS_TO_AGREE
 from .scanner import Scanner
 
 _SETTLING_TIME = 0.05
-_ONE_LED = 3.6
-"""More volts than this are a string, whose other LEDs do not conduct on the lowered supply."""
 _DARK_WHEN_LOWERED = 2.5
 """An LED of this many volts is sure not to conduct on it."""
 
@@ -25,16 +23,19 @@ class Probe:
         self, hardware: Hardware, scanner: Scanner, lower_supply: Callable[[bool], Awaitable[None]]
     ) -> None:
         self._forward = hardware.led_forward
+        # An LED that takes less than this of the supply would read as shorted when healthy.
+        self._least_forward = (hardware.led_supply or 0) - hardware.chip.short_from
         self._scanner = scanner
         self._lower_supply = lower_supply
 
     async def kinds(self, faulty: Set[int], healthy: Set[int]) -> dict[int, str]:
         """Return `open` or `short` for those of the faulty channels where that is clear."""
-        faulty = {channel for channel in faulty if self._forward.get(channel, 0) <= _ONE_LED}
+        # The other LEDs of a string do not conduct on the lowered supply.
+        faulty = {ch for ch in faulty if self._forward.get(ch, self._least_forward) <= ONE_LED}
         if not faulty:
             return {}
         # A healthy LED that still conducts shows that the supply did not go down.
-        suitable = (ch for ch in healthy if self._forward.get(ch, _ONE_LED) >= _DARK_WHEN_LOWERED)
+        suitable = (ch for ch in healthy if self._forward.get(ch, ONE_LED) >= _DARK_WHEN_LOWERED)
         tested = faulty | set(islice(suitable, 1))
         try:
             await self._set_supply(lowered=True)

@@ -27,6 +27,7 @@ def config_text(draft: Draft) -> str:
     """Return the configuration, with a comment on each line that a user may want to change."""
     mqtt, hardware = draft.mqtt, draft.hardware
     pins = {name: "none" if pin is None else pin for name, pin in vars(hardware.pins).items()}
+    packages = hardware.chip.packages
     used = [channel for channel in range(hardware.channels) if channel not in draft.unused]
     return f"""\
 # After a change, run `ledchain check` and then `systemctl reload ledchain`.
@@ -47,8 +48,10 @@ chains:
     driver: {hardware.driver}
     pins: {{{", ".join(f"{name}: {pin}" for name, pin in pins.items() if name != "probe")}}}  # BCM
 
-    # With these three, `ledchain check` can check the electrical design.
+    # Fill these in, and `ledchain check` can check the electrical design.
     {_line("r_ext", draft.r_ext and f"{draft.r_ext:g}", "1k")}  # Ohms. It sets the current.
+    {_line("package", packages[0].name if len(packages) == 1 else None, packages[0].name)}
+    # vdd: 3.3  # The chips' own supply. On 5 V, their SDO destroys the Pi's input.
     # led_supply: 4.0  # Volts.
     # led_forward: 3.1  # Volts across one output's LEDs.
 
