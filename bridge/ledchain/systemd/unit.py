@@ -28,6 +28,7 @@ StartLimitIntervalSec=0
 
 [Service]
 Type=notify
+SyslogIdentifier=ledchain
 ExecStart={program} run {option}
 ExecReload=/bin/sh -c 'kill -HUP $MAINPID'
 # Pins keep their levels when a process is killed.
@@ -35,7 +36,7 @@ ExecStopPost=-{program} blank {option}
 Restart=always
 RestartSec=3
 RestartPreventExitStatus=2
-TimeoutStopSec=20
+TimeoutStopSec=45
 WatchdogSec=30
 WatchdogSignal=SIGTERM
 LimitRTPRIO={PRIORITY}
