@@ -1,4 +1,4 @@
-"""Turn a ledchain bridge's fault reports into sensors, repairs and events.
+"""Turn a ledchain bridge's fault reports into sensors, repairs, events and a card.
 
 Every module is internal: the package exports no Python API.
 """
@@ -10,11 +10,13 @@ from homeassistant.exceptions import ConfigEntryNotReady
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.typing import ConfigType
 
+from .card import async_offer_card, async_serve_card, async_withdraw_card
 from .const import CONF_BRIDGE, DOMAIN
 from .coordinator import LedchainConfigEntry, LedchainCoordinator
 from .issues import async_delete_issues
 from .memory import Memory
 from .services import async_setup_services
+from .websocket import async_setup_websocket
 from .words import async_load_words
 
 CONFIG_SCHEMA = cv.config_entry_only_config_schema(DOMAIN)
@@ -33,11 +35,14 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     await async_load_words(hass)
     hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, core_config_changed)
     async_setup_services(hass)
+    async_setup_websocket(hass)
+    await async_serve_card(hass)
     return True
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: LedchainConfigEntry) -> bool:
     """Start following a bridge, which need not be running yet."""
+    async_offer_card(hass)
     if not await mqtt.async_wait_for_mqtt_client(hass):
         raise ConfigEntryNotReady(translation_domain=DOMAIN, translation_key="mqtt_unavailable")
 
@@ -64,3 +69,6 @@ async def async_remove_entry(hass: HomeAssistant, entry: LedchainConfigEntry) ->
     """Forget a bridge."""
     async_delete_issues(hass, entry.data[CONF_BRIDGE])
     await Memory(hass, entry.data[CONF_BRIDGE]).async_remove()
+    # Not at an unload: a dashboard that is opened during a reload would be left without it.
+    if not hass.config_entries.async_entries(DOMAIN, include_ignore=False):
+        async_withdraw_card(hass)

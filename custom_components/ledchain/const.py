@@ -3,12 +3,16 @@
 import logging
 from typing import Final
 
+from homeassistant.util.signal_type import SignalTypeFormat
+
 DOMAIN: Final = "ledchain"
 LOGGER: Final = logging.getLogger(__package__)
 
 CONF_BRIDGE: Final = "bridge"
 CONF_UNCONNECTED: Final = "unconnected"
 EVENT_FAULT: Final = "ledchain_fault"
+# Sent with each new state of the bridge whose id fills the gap.
+SIGNAL_SHOWN: Final = SignalTypeFormat[()]("ledchain_shown_{}")
 
 # The keys of the entities that other modules look up. A key ends its entity's unique id.
 PROBLEM: Final = "problem"

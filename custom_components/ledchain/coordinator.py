@@ -4,10 +4,11 @@ from typing import override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator
 
 from .announcer import Announcer
-from .const import CONF_BRIDGE, CONF_UNCONNECTED, DOMAIN, LOGGER
+from .const import CONF_BRIDGE, CONF_UNCONNECTED, DOMAIN, LOGGER, SIGNAL_SHOWN
 from .issues import async_delete_issues, async_sync_issues
 from .memory import Memory
 from .models import BridgeState
@@ -53,6 +54,13 @@ class LedchainCoordinator(DataUpdateCoordinator[BridgeState]):
         # A reload reads the file straight away.
         await self.memory.async_flush()
         await super().async_shutdown()
+
+    @callback
+    @override
+    def async_update_listeners(self) -> None:
+        """Also tell those that outlast this coordinator."""
+        super().async_update_listeners()
+        async_dispatcher_send(self.hass, SIGNAL_SHOWN.format(self.bridge_id))
 
     @callback
     def async_show(self) -> None:

@@ -34,7 +34,7 @@ class Verdict(StrEnum):
     INCONCLUSIVE = "inconclusive"
 
 
-def _trouble(chain: Chain, report: Report) -> Finding | None:
+def trouble_with(chain: Chain, report: Report) -> Finding | None:
     """Return the chain's most basic trouble, since that may be the cause of the rest."""
     if report.link is Link.WRONG_LENGTH and report.chips_found is not None:
         return Finding("wrong_length", chain, report)
@@ -62,7 +62,7 @@ def _faults(chain: Chain, report: Report) -> list[Finding]:
 def diagnose(state: BridgeState) -> Iterator[Finding]:
     """Yield all that needs repairing on a bridge."""
     for chain, report in filter(None, map(state.scanned, state.reports)):
-        if trouble := _trouble(chain, report):
+        if trouble := trouble_with(chain, report):
             yield trouble
         yield from _faults(chain, report)
 
@@ -74,7 +74,7 @@ def judge(finding: Finding, chain: Chain, report: Report) -> Verdict:
     """
     if finding.light is not None:
         return _judge_light(finding.light, chain, report)
-    if trouble := _trouble(chain, report):
+    if trouble := trouble_with(chain, report):
         return Verdict.STILL_FAILING if trouble.key == finding.key else Verdict.INCONCLUSIVE
     if any(fault.key == finding.key for fault in _faults(chain, report)):
         return Verdict.STILL_FAILING

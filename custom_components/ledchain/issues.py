@@ -18,18 +18,19 @@ def findings_by_issue(bridge_id: str, state: BridgeState) -> dict[str, Finding]:
     return {f"{bridge_id}-{f.subject.id}-{f.key}": f for f in diagnose(state)}
 
 
-def _row(hass: HomeAssistant, light: Light, channel: int, fault: Fault) -> str:
+def _item(hass: HomeAssistant, light: Light, channel: int, fault: Fault) -> str:
+    # A list, as a table of all this would not fit on a phone.
     position = Position.of(channel)
     kind = say(hass, f"kind_{fault.kind}")
-    cells = (
-        say_colored(hass, channel, light.color_of(channel)),
-        position.chip,
-        f"OUT{position.output}",
-        position.pin,
-        say(hass, "intermittent", kind=kind) if fault.intermittent else kind,
-        f"{dt_util.as_local(fault.since):%Y-%m-%d %H:%M %Z}",
+    return "- " + say(
+        hass,
+        "failing_output",
+        **position._asdict(),
+        pin=position.pin,
+        channel=say_colored(hass, channel, light.color_of(channel)),
+        kind=say(hass, "intermittent", kind=kind) if fault.intermittent else kind,
+        since=f"{dt_util.as_local(fault.since):%Y-%m-%d %H:%M %Z}",
     )
-    return f"| {' | '.join(map(str, cells))} |"
 
 
 def _light_details(hass: HomeAssistant, light: Light, finding: Finding) -> dict[str, str]:
@@ -40,7 +41,7 @@ def _light_details(hass: HomeAssistant, light: Light, finding: Finding) -> dict[
         topics.append("intermittent")
     return {
         "chain": escape(finding.chain.name),
-        "outputs": "\n".join(_row(hass, light, *each) for each in faults.items()),
+        "outputs": "\n".join(_item(hass, light, *each) for each in faults.items()),
         "advice": "\n\n".join(say(hass, f"advice_{topic}") for topic in topics),
     }
 

@@ -12,6 +12,17 @@ from .const import DOMAIN, IDENTIFY, PROBLEM
 from .models import Info
 
 
+@callback
+def async_chain_of(hass: HomeAssistant, device_id: str) -> tuple[str, str] | None:
+    """Return the ids of the bridge and the chain that a device stands for."""
+    device = dr.async_get(hass).async_get(device_id)
+    for identifier in device.identifiers if device else ():
+        if identifier[0] == DOMAIN:
+            bridge_id, chain_id = identifier[1].split("-")
+            return bridge_id, chain_id
+    return None
+
+
 class Registries:
     """One bridge's part of the device and entity registries.
 

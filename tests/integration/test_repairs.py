@@ -26,7 +26,10 @@ async def shown(hass, issue_id):
 
 
 def rows(page):
-    return [re.findall("<td>(.*?)</td>", row) for row in page.split("<tr>")[2:]]
+    """Return the channel, chip, output, pin, kind and time of each failing output."""
+    item = "<li>Chip (.*), (.*), package pin (.*), channel (.*): (.*) since (.*)</li>"
+    found = re.findall(item, re.sub("</?strong>", "", page))
+    return [[channel, chip, output, pin, *rest] for chip, output, pin, channel, *rest in found]
 
 
 async def test_a_repair_says_where_the_fault_is_and_clears_itself(hass, running, bridge):

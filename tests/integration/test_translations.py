@@ -1,4 +1,5 @@
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -34,3 +35,12 @@ async def test_each_entity_has_a_name_and_an_icon(hass, entry, running):
         assert (
             entity.original_device_class or entity.translation_key in ICONS["entity"][entity.domain]
         )
+
+
+def test_the_card_has_its_words():
+    source = "".join(file.read_text(encoding="utf-8") for file in (FOLDER / "www").iterdir())
+    needed = set(re.findall(r'say\("(\w+)"', source)) | set(re.findall(r'"(card_\w+)"', source))
+    assert "card_hint" in needed
+    troubles = set(STRINGS["issues"]) - {"fault", "many_faults", "newer_schema"}
+    needed |= {f"card_trouble_{each}" for each in (*troubles, "offline", "too_new", "no_chain")}
+    assert needed <= set(STRINGS["common"])

@@ -1,0 +1,75 @@
+"""The command that feeds the card. Internal: it changes with the card, in any release."""
+
+from typing import Any
+
+import probatio
+from homeassistant.components.websocket_api import async_register_command
+from homeassistant.components.websocket_api.connection import ActiveConnection
+from homeassistant.components.websocket_api.const import ERR_NOT_FOUND
+from homeassistant.components.websocket_api.decorators import websocket_command
+from homeassistant.const import ATTR_DEVICE_ID
+from homeassistant.core import HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.debounce import Debouncer
+from homeassistant.helpers.dispatcher import async_dispatcher_connect
+
+from .chain_map import chain_map
+from .const import DOMAIN, LOGGER, SIGNAL_SHOWN
+from .coordinator import async_get_coordinator
+from .registries import async_chain_of
+
+# Discovery registers hundreds of lights a second.
+COOLDOWN_SECONDS = 0.5
+
+
+@callback
+def async_setup_websocket(hass: HomeAssistant) -> None:
+    """Register the command."""
+    async_register_command(hass, _subscribe_map)
+
+
+@websocket_command(
+    {
+        probatio.Required("type"): f"{DOMAIN}/internal/subscribe_map",
+        probatio.Required(ATTR_DEVICE_ID): str,
+    }
+)
+@callback
+def _subscribe_map(hass: HomeAssistant, connection: ActiveConnection, msg: dict[str, Any]) -> None:
+    """Send a chain's map, and from then on the parts of it that change."""
+    if (ids := async_chain_of(hass, msg[ATTR_DEVICE_ID])) is None:
+        connection.send_error(msg["id"], ERR_NOT_FOUND, "The device is not a chain")
+        return
+    bridge_id, chain_id = ids
+    sent: dict[str, Any] = {}
+
+    @callback
+    def send_changes() -> None:
+        # Looked up each time, as the subscription outlasts a reload of the entry.
+        parts = chain_map(async_get_coordinator(hass, bridge_id), chain_id)
+        if changes := {k: part for k, part in parts.items() if k not in sent or sent[k] != part}:
+            sent.update(changes)
+            connection.send_event(msg["id"], changes)
+
+    debouncer = Debouncer(
+        hass, LOGGER, cooldown=COOLDOWN_SECONDS, immediate=True, function=send_changes
+    )
+
+    @callback
+    def changed(*_: object) -> None:
+        debouncer.async_schedule_call()
+
+    cancels = (
+        async_dispatcher_connect(hass, SIGNAL_SHOWN.format(bridge_id), changed),
+        hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, changed),
+        debouncer.async_shutdown,
+    )
+
+    @callback
+    def unsubscribe() -> None:
+        for cancel in cancels:
+            cancel()
+
+    connection.subscriptions[msg["id"]] = unsubscribe
+    connection.send_result(msg["id"])
+    send_changes()

@@ -1,0 +1,28 @@
+// The card's configuration, and the form that edits it.
+
+import { speaker } from "./words.js";
+
+export function checkConfig(config) {
+  for (const key of ["device_id", "title"]) {
+    if (typeof (config[key] ?? "") !== "string") throw new Error(`${key}: expected a string`);
+  }
+}
+
+export function stubConfig(hass) {
+  const isChain = (device) => device.identifiers.some(([domain]) => domain === "ledchain");
+  return { device_id: Object.values(hass.devices).find(isChain)?.id };
+}
+
+export const configForm = {
+  schema: [
+    {
+      name: "device_id",
+      required: true,
+      selector: { device: { filter: { integration: "ledchain", manufacturer: "STMicroelectronics" } } },
+    },
+    { name: "title", selector: { text: {} } },
+  ],
+  // The frontend has a label of its own for `title`.
+  computeLabel: ({ name }, localize) =>
+    name === "device_id" ? speaker(localize)("card_chain") : undefined,
+};

@@ -1,0 +1,16 @@
+// Explains each shape that is on the board, and counts its outputs.
+
+import { element } from "./dom.js";
+
+const STATUSES = ["passed", "faulty", "untested", "unmonitored", "unused"];
+
+export function legendItems(say, outputs) {
+  return STATUSES.flatMap((status) => {
+    const count = outputs.filter((output) => output.status === status).length;
+    if (!count) return [];
+    const led = element("span", { class: "led" });
+    const swatch = element("span", { class: "swatch", "data-status": status }, led);
+    swatch.ariaHidden = true;
+    return element("li", {}, swatch, say(`card_status_${status}`), " ", element("b", {}, count));
+  });
+}

@@ -1,0 +1,54 @@
+// Turns a chain's map into one record for each output, and puts such a record into words.
+
+export const OUTPUTS_PER_CHIP = 16;
+
+export function outputsOf(layout) {
+  const outputs = Array.from({ length: layout.chips * OUTPUTS_PER_CHIP }, (_, channel) => ({
+    channel,
+    chip: Math.floor(channel / OUTPUTS_PER_CHIP),
+    output: channel % OUTPUTS_PER_CHIP,
+  }));
+  for (const light of layout.lights) {
+    light.channels.forEach((channel, index) => {
+      const monitored = light.monitored.includes(channel);
+      Object.assign(outputs[channel] ?? {}, { light, monitored, color: light.colors?.[index] });
+    });
+  }
+  return outputs;
+}
+
+/** Gives each output its `status` and its `fault`. */
+export function assess(outputs, health) {
+  const untested = new Set(health.untested);
+  for (const output of outputs) {
+    const chipFails = output.monitored && health.failed_chips?.includes(output.chip);
+    output.fault = health.faults[output.channel] ?? (chipFails ? { kind: "chip" } : undefined);
+    if (!output.light) output.status = "unused";
+    else if (!output.monitored) output.status = "unmonitored";
+    else if (output.fault) output.status = "faulty";
+    else output.status = untested.has(output.channel) ? "untested" : "passed";
+  }
+}
+
+export function describe(say, { chip, output, light, color, status, fault }, state) {
+  if (!light) return say("card_led_unused", { chip, output });
+  const subject = state?.attributes.friendly_name ?? light.name;
+  const name = color ? say("colored", { subject, color: say(`color_${color}`) }) : subject;
+  return say("card_led", {
+    output: say("output", { name, chip, output }),
+    state: describeState(say, state),
+    status: fault ? describeFault(say, fault) : say(`card_status_${status}`),
+  });
+}
+
+function describeState(say, state) {
+  if (state?.state === "off") return say("card_light_off");
+  if (state?.state !== "on") return say("card_light_unavailable");
+  const percent = Math.max(1, Math.round((state.attributes.brightness ?? 255) / 2.55));
+  return say("card_light_on", { percent });
+}
+
+function describeFault(say, fault) {
+  const kind = say(fault.kind === "chip" ? "card_kind_chip" : `kind_${fault.kind}`);
+  return say("card_fault", { kind: fault.intermittent ? say("intermittent", { kind }) : kind });
+}

@@ -1,0 +1,158 @@
+"""The card's side in Python. tests/end_to_end runs the card itself."""
+
+from datetime import timedelta
+from pathlib import Path
+
+import pytest
+from homeassistant.components import frontend
+from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
+
+from .bridge import MAIN, NICHE, STEP, chain
+from .home import add_entry, device, light_device
+
+WWW = Path(__file__).parents[2] / "custom_components" / "ledchain" / "www"
+SUBSCRIBE = "ledchain/internal/subscribe_map"
+
+
+@pytest.fixture
+def modules(hass):
+    """Stand in for the frontend, whose package is not installed here."""
+    hass.config.components.add("frontend")
+    hass.data[frontend.DATA_EXTRA_MODULE_URL] = frontend.UrlManager(lambda *_: None, [])
+    return hass.data[frontend.DATA_EXTRA_MODULE_URL]
+
+
+class Card:
+    def __init__(self, hass, socket):
+        self.hass = hass
+        self.socket = socket
+        self.map = {}
+
+    async def subscribe(self):
+        chain_device = device(self.hass, "ledchain", "stairs-main")
+        await self.socket.send_json_auto_id({"type": SUBSCRIBE, "device_id": chain_device.id})
+        assert (await self.socket.receive_json())["success"]
+        await self.news()
+
+    async def news(self):
+        """Return the names of the parts that have been sent since the last call."""
+        await self.hass.async_block_till_done()
+        async_fire_time_changed(self.hass, dt_util.utcnow() + timedelta(seconds=1))
+        await self.hass.async_block_till_done()
+        await self.socket.send_json_auto_id({"type": "ping"})
+        parts = {}
+        while (message := await self.socket.receive_json())["type"] != "pong":
+            parts |= message.get("event", {})
+        self.map |= parts
+        return set(parts)
+
+
+@pytest.fixture
+async def card(hass, running, hass_ws_client, hass_read_only_access_token):
+    card = Card(hass, await hass_ws_client(hass, hass_read_only_access_token))
+    await card.subscribe()
+    return card
+
+
+async def test_the_card_is_offered_until_the_last_bridge_is_removed(
+    hass, modules, broker, hass_client_no_auth
+):
+    first, second = await add_entry(hass), await add_entry(hass, "porch")
+    [url] = modules.urls
+    client = await hass_client_no_auth()
+    for file in WWW.iterdir():
+        response = await client.get(url.replace("main.js", file.name))
+        assert (response.content_type, await response.read()) == (
+            "text/javascript",
+            file.read_bytes(),
+        )
+
+    await hass.config_entries.async_reload(first.entry_id)
+    await hass.config_entries.async_remove(second.entry_id)
+    assert modules.urls == {url}
+    await hass.config_entries.async_remove(first.entry_id)
+    assert not modules.urls
+    await add_entry(hass)
+    assert modules.urls == {url}
+
+
+async def test_only_what_changes_is_sent(card, bridge):
+    assert card.map["layout"]["lights"][0] == {
+        "name": "Step 6",
+        "entity_id": "light.step_6",
+        "channels": [21],
+        "monitored": [21],
+        "colors": None,
+    }
+    await bridge.report(scanned_at="2026-12-21T09:00:00+00:00")
+    assert await card.news() == set()
+
+    await bridge.report(21, kind="short", untested=[2], failed_chips=[0])
+    assert await card.news() == {"health"}
+    assert card.map["health"] == {
+        "trouble": "chips_failed",
+        "chips_found": 2,
+        "failed_chips": [0],
+        "faults": {"21": {"kind": "short", "intermittent": False}},
+        "untested": [2],
+    }
+
+
+async def test_the_layout_follows_the_bridge_and_the_registry(hass, card, bridge):
+    await bridge.describe(chain([STEP, NICHE]))
+    await card.news()
+    niche = card.map["layout"]["lights"][1]
+    assert (niche["entity_id"], niche["colors"]) == (None, ["red", "green", "blue"])
+    assert card.map["health"]["untested"] == [4, 5, 6]
+
+    await bridge.discover(NICHE)
+    er.async_get(hass).async_update_entity("light.step_6", new_entity_id="light.sixth")
+    assert await card.news() == {"layout"}
+    lights = card.map["layout"]["lights"]
+    assert [light["entity_id"] for light in lights] == ["light.sixth", "light.niche"]
+
+
+async def test_a_silenced_output_is_not_monitored(hass, entry, card, bridge):
+    await bridge.report(21)
+    hass.config_entries.async_update_entry(entry, options={"unconnected": {"main": [21]}})
+    await card.news()
+    assert card.map["layout"]["lights"][0]["monitored"] == []
+    assert card.map["health"]["faults"] == {}
+
+
+async def test_it_says_why_there_is_nothing_to_show(card, bridge):
+    await bridge.publish("status", "offline")
+    assert await card.news() == {"health"}
+    assert card.map["health"]["trouble"] == "offline"
+    await bridge.describe(chain([], "other"))
+    await card.news()
+    assert card.map == {"layout": None, "health": {"trouble": "no_chain"}}
+    await bridge.describe(MAIN, schema=2)
+    await card.news()
+    assert card.map == {"layout": None, "health": {"trouble": "too_new"}}
+
+
+async def test_a_subscription_outlasts_a_reload(hass, entry, card, broker):
+    before = dict(card.map)
+    await hass.config_entries.async_unload(entry.entry_id)
+    await card.news()
+    assert card.map == {"layout": None, "health": {"trouble": "offline"}}
+    await hass.config_entries.async_setup(entry.entry_id)
+    await broker.replay()
+    await card.news()
+    assert card.map == before
+
+
+async def test_unsubscribing_stops_the_news(card, bridge):
+    await card.socket.send_json_auto_id({"type": "unsubscribe_events", "subscription": 1})
+    assert (await card.socket.receive_json())["success"]
+    await bridge.report(21)
+    assert await card.news() == set()
+
+
+async def test_other_devices_are_refused(hass, card):
+    for device_id in ("", light_device(hass, "main_21").id):
+        await card.socket.send_json_auto_id({"type": SUBSCRIBE, "device_id": device_id})
+        assert (await card.socket.receive_json())["error"]["code"] == "not_found"
