@@ -35,7 +35,8 @@ class Api:
         async with aiohttp.request(method, self.url + path, headers=headers, **body) as response:
             if not response.ok:
                 raise ApiError(f"{method} {path}: {response.status} {await response.text()}")
-            return await response.json()
+            is_json = response.content_type == "application/json"
+            return await (response.json() if is_json else response.text())
 
     async def command(self, command: str, /, **fields: Any) -> Any:
         """Send a WebSocket command and return its result."""
@@ -57,6 +58,10 @@ class Api:
         """Perform an action, such as `light.turn_on`."""
         domain, service = action.split(".")
         await self.command("call_service", domain=domain, service=service, service_data=data)
+
+    async def render(self, template: str) -> str:
+        """Return what a template renders to."""
+        return str(await self.request("POST", "/api/template", json={"template": template}))
 
     async def states(self) -> dict[str, Json]:
         """Return every entity's state, by entity id."""

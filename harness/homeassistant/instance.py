@@ -40,7 +40,7 @@ class HomeAssistant(Server):
         answers = {"broker": LOOPBACK, "port": port, "protocol": "5", "other_settings": other}
         await self.api.finish_flow(await self.api.start_flow("mqtt"), answers)
 
-    async def add_bridge(self, bridge_id: str) -> str:
+    async def add_bridge(self, bridge_id: str, seconds: float = 30) -> str:
         """Wait until a bridge is discovered, accept it, and return its config entry's id."""
 
         async def discovery() -> str | None:
@@ -49,7 +49,18 @@ class HomeAssistant(Server):
                     return str(flow["flow_id"])
             return None
 
-        return await self.api.finish_flow(await until(discovery), {})
+        return await self.api.finish_flow(await until(discovery, seconds), {})
+
+    async def chain_device(self, bridge_id: str, chain_id: str) -> str:
+        """Wait for a chain's device, and return its id."""
+
+        async def registered() -> str | None:
+            for device_id, device in (await self.api.devices()).items():
+                if ["ledchain", f"{bridge_id}-{chain_id}"] in device["identifiers"]:
+                    return device_id
+            return None
+
+        return await until(registered)
 
     async def _launch(self) -> None:
         # On a busy port it would fall back to its default, which is open to the network.
