@@ -4,14 +4,14 @@ import shutil
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
-from playwright.async_api import Page, async_playwright
+from playwright.async_api import Browser, Page, async_playwright
 
 from .network import LOOPBACK
 
 
 @asynccontextmanager
-async def open_page(width: int = 1280, height: int = 800) -> AsyncIterator[Page]:
-    """Open a page in a new, headless browser that can reach only loopback."""
+async def open_browser() -> AsyncIterator[Browser]:
+    """Start a headless browser that can reach only loopback."""
     program = shutil.which("chromium") or shutil.which("google-chrome")
     if program is None:
         raise FileNotFoundError("Chromium is missing: run scripts/setup chromium")
@@ -20,16 +20,28 @@ async def open_page(width: int = 1280, height: int = 800) -> AsyncIterator[Page]
             executable_path=program,
             args=[f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {LOOPBACK}"],
         )
-        # A service worker would reload the page on its first visit, and would bypass the route.
-        page = await browser.new_page(
-            viewport={"width": width, "height": height}, locale="en-GB", service_workers="block"
-        )
-        # Home Assistant would go online for the logos of its own integrations.
-        await page.route(
-            lambda url: "/api/brands/" in url and "/ledchain/" not in url,
-            lambda route: route.abort(),
-        )
         try:
-            yield page
+            yield browser
         finally:
             await browser.close()
+
+
+async def new_page(browser: Browser, width: int = 1280, height: int = 800) -> Page:
+    """Open a page that shares no storage with any other."""
+    # A service worker would reload the page on its first visit, and would bypass the route.
+    page = await browser.new_page(
+        viewport={"width": width, "height": height}, locale="en-GB", service_workers="block"
+    )
+    # Home Assistant would go online for the logos of its own integrations.
+    await page.route(
+        lambda url: "/api/brands/" in url and "/ledchain/" not in url,
+        lambda route: route.abort(),
+    )
+    return page
+
+
+@asynccontextmanager
+async def open_page(width: int = 1280, height: int = 800) -> AsyncIterator[Page]:
+    """Open a page in a browser of its own."""
+    async with open_browser() as browser:
+        yield await new_page(browser, width, height)

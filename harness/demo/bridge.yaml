@@ -5,11 +5,27 @@ chains:
   - chip: STP16DPS05
     chips: 2
     driver: simulated
-    unused: [6-15, 22-31]
+    probe_pin: 13
+    r_ext: 976
+    led_supply: 4.0
+    led_forward: 3.1
+    max_current: 400
+    unused: [12-15, 19, 22-23, 28-31]
     lights:
-      - {id: bottom_step, name: Bottom step, channel: 0, area: Stairs}
-      - {id: middle_step, name: Middle step, channel: 1, area: Stairs}
-      - {id: top_step, name: Top step, channel: 2, area: Stairs}
-      - {id: landing, name: Landing, channels: [3, 4, 5], area: Stairs}
-      - {id: worktop, name: Worktop, channels: 16-20, area: Kitchen}
-      - {id: pantry, name: Pantry, channel: 21, area: Kitchen}
+      - {id: step_1, name: Step 1, channel: 0, area: Hall}
+      - {id: step_2, name: Step 2, channel: 1, area: Hall}
+      - {id: step_3, name: Step 3, channel: 2, area: Hall}
+      - {id: step_4, name: Step 4, channel: 3, area: Hall}
+      - {id: step_5, name: Step 5, channel: 4, area: Hall}
+      - {id: step_6, name: Step 6, channel: 5, area: Hall}
+      - {id: step_7, name: Step 7, channel: 6, area: Hall}
+      - {id: step_8, name: Step 8, channel: 7, area: Hall}
+      - {id: step_9, name: Step 9, channel: 8, area: Hall}
+      - {id: step_10, name: Step 10, channel: 9, area: Hall}
+      - {id: step_11, name: Step 11, channel: 10, area: Hall}
+      - {id: step_12, name: Step 12, channel: 11, area: Hall}
+      - {id: niche, name: Niche, rgb: [16, 17, 18], led_forward: [2.2, 3.0, 3.1], area: Hall}
+      - {id: mirror, name: Mirror, cct: [20, 21], kelvin: [2700, 6500], area: Bathroom}
+      - {id: worktop, name: Worktop, channels: 24-27, area: Kitchen}
+    sequences:
+      - {id: stairs, name: Stairs, channels: 0-11, step: 0.15, area: Hall}

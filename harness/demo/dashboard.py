@@ -1,6 +1,6 @@
 """The demo's first view."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
 from typing import Any
 
 from ..homeassistant import Api
@@ -8,29 +8,42 @@ from ..homeassistant import Api
 PATH = "ledchain-demo"
 
 INTRODUCTION = """\
-# Two simulated chips
-Drag a slider to dim a light. Set its wiring to **open** or **short** to break an LED: the bridge
-finds the fault, and a [repair](/config/repairs) says where it is. Set it to **ok** to mend it.
+Set an LED's wiring to **open** or **short**. The bridge finds the fault, the card marks it, and a \
+[repair](/config/repairs) says where it is. **ok** mends it.
 """
+CONTROLS = {
+    "stairs": "light-brightness",
+    "niche": "light-brightness",
+    "mirror": "light-color-temp",
+}
+BREAKABLE = {"step_6": "Step 6", "niche": "Niche (red)", "mirror": "Mirror (warm)"}
 
 
-@dataclass(frozen=True)
-class Light:
-    """A light's entity ids."""
+async def install(api: Api, chain_device: str, entity_ids: Mapping[str, str]) -> None:
+    """Create the dashboard, and make it the one that Home Assistant opens on.
 
-    light: str
-    problem: str
-    wiring: str
-
-
-async def install(api: Api, lights: list[Light]) -> None:
-    """Create the dashboard, and make it the one that Home Assistant opens on."""
+    `entity_ids` has each light by its id, and its wiring by that id with `-wiring`.
+    """
+    card = {
+        "type": "custom:ledchain-card",
+        "device_id": chain_device,
+        "title": "Two simulated chips",
+    }
+    lights = [_tile(entity_ids[light], feature) for light, feature in CONTROLS.items()]
+    wirings = [
+        _tile(entity_ids[f"{light}-wiring"], "select-options") | {"name": name, "hide_state": True}
+        for light, name in BREAKABLE.items()
+    ]
+    introduction = {"type": "markdown", "text_only": True, "content": INTRODUCTION}
     view = {
         "title": "Lights",
         "type": "sections",
-        "max_columns": 3,
-        "header": {"card": {"type": "markdown", "text_only": True, "content": INTRODUCTION}},
-        "sections": [_section(light) for light in lights],
+        "max_columns": 2,
+        "sections": [
+            {"type": "grid", "column_span": 2, "cards": [card]},
+            {"type": "grid", "cards": [_heading("Break an LED"), *wirings, introduction]},
+            {"type": "grid", "cards": [_heading("Lights"), *lights]},
+        ],
     }
     await api.command(
         "lovelace/dashboards/create", url_path=PATH, title="Lights", icon="mdi:led-on"
@@ -39,20 +52,15 @@ async def install(api: Api, lights: list[Light]) -> None:
     await api.command("frontend/set_system_data", key="core", value={"default_panel": PATH})
 
 
-def _section(light: Light) -> dict[str, Any]:
-    tile = {"type": "tile", "grid_options": {"columns": "full"}}
+def _heading(text: str) -> dict[str, Any]:
+    return {"type": "heading", "heading": text}
+
+
+def _tile(entity_id: str, feature: str) -> dict[str, Any]:
     return {
-        "type": "grid",
-        "cards": [
-            tile | {"entity": light.light, "features": [{"type": "light-brightness"}]},
-            tile | {"entity": light.problem, "name": "Fault detection", "color": "red"},
-            tile
-            | {
-                "entity": light.wiring,
-                "name": "Simulated wiring",
-                "hide_state": True,
-                "features": [{"type": "select-options"}],
-                "features_position": "inline",
-            },
-        ],
+        "type": "tile",
+        "entity": entity_id,
+        "features": [{"type": feature}],
+        "features_position": "inline",
+        "grid_options": {"columns": "full"},
     }

@@ -4,6 +4,7 @@ import asyncio
 import shutil
 from contextlib import AsyncExitStack
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -15,6 +16,11 @@ from ..waiting import until
 from . import dashboard
 
 CONFIG = yaml.safe_load(Path(__file__).with_name("bridge.yaml").read_text())
+SCENE: dict[str, dict[str, Any]] = {
+    **{f"step_{step}": {"brightness": 275 - 20 * step} for step in range(1, 13)},
+    "niche": {"brightness": 255, "rgb_color": [255, 90, 230]},
+    "mirror": {"brightness": 230, "color_temp_kelvin": 3600},
+}
 
 
 async def run(directory: Path, port: int) -> None:
@@ -37,11 +43,11 @@ async def run(directory: Path, port: int) -> None:
         print("==> Adding the bridge to Home Assistant")
         await hass.add_broker(broker.port)
         await hass.add_bridge(CONFIG["id"])
-        lights = await until(lambda: _find_lights(hass.api))
-        for index, light in enumerate(lights):
-            percent = 100 * (len(lights) - index) // len(lights)
-            await hass.api.call("light.turn_on", entity_id=light.light, brightness_pct=percent)
-        await dashboard.install(hass.api, lights)
+        entity_ids = await until(lambda: _find_entities(hass.api))
+        for light, settings in SCENE.items():
+            await hass.api.call("light.turn_on", entity_id=entity_ids[light], **settings)
+        chain_device = await hass.chain_device(CONFIG["id"], "main")
+        await dashboard.install(hass.api, chain_device, entity_ids)
 
         print(f"\nOpen {hass.url}/{dashboard.PATH}\n")
         print(f"The broker is at {LOOPBACK}:{broker.port}, and the logs are in {directory}.")
@@ -62,19 +68,17 @@ def _forget_last_run(directory: Path) -> None:
         logins.write_bytes(kept)
 
 
-async def _find_lights(api: Api) -> list[dashboard.Light] | None:
-    """Return the configured lights, once all of their entities exist."""
-    entities = {key: entry["entity_id"] for key, entry in (await api.entities()).items()}
-    bridge = CONFIG["id"]
-    try:
-        return [
-            dashboard.Light(
-                light=entities[f"ledchain-{bridge}-{light['id']}"],
-                problem=entities[f"{bridge}-{light['id']}-problem"],
-                wiring=entities[f"ledchain-{bridge}-{light['id']}-wiring"],
-            )
-            for chain in CONFIG["chains"]
-            for light in chain["lights"]
-        ]
-    except KeyError:
-        return None
+async def _find_entities(api: Api) -> dict[str, str] | None:
+    """Return the entity ids that MQTT has discovered, once all are available."""
+    prefix = f"ledchain-{CONFIG['id']}-"
+    states = await api.states()
+    found = {
+        unique_id.removeprefix(prefix): entry["entity_id"]
+        for unique_id, entry in (await api.entities()).items()
+        if unique_id.startswith(prefix)
+        and states.get(entry["entity_id"], {}).get("state", "unavailable") != "unavailable"
+    }
+    [chain] = CONFIG["chains"]
+    wanted = {light["id"] for light in chain["lights"] + chain["sequences"]}
+    wanted |= {f"{light}-wiring" for light in dashboard.BREAKABLE}
+    return found if wanted <= found.keys() else None

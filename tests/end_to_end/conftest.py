@@ -1,21 +1,26 @@
-"""All tests share one broker and one Home Assistant, which is slow to start.
+"""All tests share one broker, one browser and one Home Assistant, which are slow to start.
 
 Each has a bridge with an id of its own, and fails if Home Assistant complains of it.
 """
 
 import itertools
 from contextlib import AsyncExitStack
+from copy import deepcopy
 
 import pytest
 import pytest_asyncio
+from playwright.async_api import expect
 
 from harness.bridge import Bridge
+from harness.browser import new_page, open_browser
 from harness.homeassistant import HomeAssistant
 from harness.mosquitto import Mosquitto
 from harness.pi import Pi
 
-from .installation import AUTOMATION, Installation
+from .installation import AUTOMATION, HOUSE, Installation
 from .logs import blunders, complaints
+
+expect.set_options(timeout=30_000)
 
 bridge_ids = (f"bridge_{number}" for number in itertools.count())
 
@@ -45,7 +50,7 @@ async def hass(shared_hass):
 
 @pytest_asyncio.fixture(loop_scope="session")
 async def install(hass, broker, tmp_path):
-    """Start a bridge with two chips and four lights, and add it to Home Assistant."""
+    """Start a bridge, by default with four lights on two chips, and add it to Home Assistant."""
 
     async def remove(entry_id):
         # A test that failed may have left either one stopped.
@@ -54,22 +59,23 @@ async def install(hass, broker, tmp_path):
                 await server.start()
         await hass.api.request("DELETE", f"/api/config/config_entries/entry/{entry_id}")
 
-    async def install(driver, env=None, **settings):
+    async def install(driver, env=None, chain=None, **settings):
         lights = [
             {"name": "Step", "channel": 0},
             {"name": "Landing", "channels": [1, 2, 3]},
             {"name": "Shelf", "channel": 21},
             {"name": "Porch", "channel": 31},
         ]
-        chain = {"chip": "STP16DPS05", "chips": 2, "driver": driver, "unused": ["4-20", "22-30"]}
-        config = {"id": next(bridge_ids), "name": "Hall", "chains": [chain | {"lights": lights}]}
+        chain = deepcopy(chain) or {"lights": lights, "unused": ["4-20", "22-30"]}
+        chain = {"chip": "STP16DPS05", "chips": 2, "driver": driver} | chain
+        config = {"id": next(bridge_ids), "name": "Hall", "chains": [chain]}
         bridge = Bridge(tmp_path / config["id"], broker.port, config | settings, env)
         bridges.append(await stack.enter_async_context(bridge))
-        stack.push_async_callback(remove, await hass.add_bridge(config["id"]))
+        entry_id = await hass.add_bridge(config["id"])
+        stack.push_async_callback(remove, entry_id)
 
-        installation = Installation(hass, bridge)
-        for light in ("main_0", "main_1", "main_21", "main_31"):
-            await installation.expect(light, "problem", "off")
+        installation = Installation(hass, bridge, entry_id)
+        await installation.expect_all_passed()
         return installation
 
     bridges = []
@@ -95,3 +101,26 @@ async def wired(pi, install):
 @pytest_asyncio.fixture(loop_scope="session")
 async def simulated(install):
     return await install("simulated")
+
+
+@pytest_asyncio.fixture(loop_scope="session")
+async def house(install):
+    """Install a simulated bridge with every kind of light, and a probe pin."""
+    return await install("simulated", chain=HOUSE | {"probe_pin": 13})
+
+
+@pytest_asyncio.fixture(scope="session", loop_scope="session")
+async def browser():
+    async with open_browser() as browser:
+        yield browser
+
+
+@pytest_asyncio.fixture(loop_scope="session")
+async def page(browser):
+    """Open a page, and fail if the card throws."""
+    page = await new_page(browser)
+    errors = []
+    page.on("pageerror", lambda error: errors.append(error.stack or ""))
+    yield page
+    await page.close()
+    assert [error for error in errors if "ledchain_static" in error] == []

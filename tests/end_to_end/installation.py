@@ -23,9 +23,31 @@ AUTOMATION = {
     ],
 }
 
+# A name that Markdown, HTML and translations would each like to interpret.
+TRICKY = "[x](http://example.com) {y} <b>"
+
+HOUSE = {
+    "r_ext": 976,
+    "led_supply": 4.0,
+    "led_forward": 3.1,
+    "max_current": 150,
+    "gamma": 1,
+    "unused": ["13-15", "17-31"],
+    "lights": [
+        *({"id": f"step_{n}", "name": f"Step {n}", "channel": n} for n in range(3)),
+        {"id": "niche", "name": "Niche", "rgb": [3, 4, 5]},
+        {"id": "shelf", "name": "Shelf", "rgbw": [6, 7, 8, 9], "monitor": False},
+        {"id": "mirror", "name": "Mirror", "cct": [10, 11], "kelvin": [2500, 5000]},
+        {"id": "porch", "name": "Porch", "channel": 12},
+        {"id": "tricky", "name": TRICKY, "channel": 16},
+    ],
+    "sequences": [{"id": "stairs", "name": "Stairs", "channels": "0-2", "step": 0.2}],
+}
+
 
 class Installation:
-    def __init__(self, hass, bridge):
+    def __init__(self, hass, bridge, entry_id):
+        self.entry_id = entry_id
         self.hass = hass
         self.api = hass.api
         self.bridge = bridge
@@ -33,11 +55,11 @@ class Installation:
         self.chain = bridge.config["chains"][0]
 
     def unique_id(self, light, part):
-        return {
-            "light": f"ledchain-{self.id}-{light}",
-            "wiring": f"ledchain-{self.id}-{light}-wiring",
-            "problem": f"{self.id}-{light}-problem",
-        }[part]
+        """`light` is the chain's id for an entity of the chain."""
+        if part == "light":
+            return f"ledchain-{self.id}-{light}"
+        from_mqtt = part in ("wiring", "power", "limited")
+        return f"{'ledchain-' * from_mqtt}{self.id}-{light}-{part}"
 
     async def entity(self, light, part="light"):
         """Wait for an entity's registry entry."""
@@ -63,18 +85,32 @@ class Installation:
         except TimeoutError:
             assert seen == wanted, entity_id
 
-    async def turn_on(self, light, brightness):
-        entity_id = (await self.entity(light))["entity_id"]
-        await self.api.call("light.turn_on", entity_id=entity_id, brightness=brightness)
+    async def expect_all_passed(self):
+        monitored = [light for light in self.chain["lights"] if light.get("monitor", True)]
+
+        async def passed():
+            entities, states = await self.api.entities(), await self.api.states()
+            return ["off"] * len(monitored) == [
+                states.get(entity["entity_id"], {}).get("state")
+                for unique_id, entity in entities.items()
+                if re.fullmatch(f"{self.id}-.*-problem", unique_id)
+            ]
+
+        await until(passed)
+
+    async def call(self, action, light, part="light", **data):
+        await self.api.call(action, entity_id=(await self.entity(light, part))["entity_id"], **data)
+
+    async def turn_on(self, light, brightness, **data):
+        await self.call("light.turn_on", light, brightness=brightness, **data)
         await self.expect(light, "light", "on", brightness=brightness)
 
     async def turn_off(self, light):
-        await self.api.call("light.turn_off", entity_id=(await self.entity(light))["entity_id"])
+        await self.call("light.turn_off", light)
         await self.expect(light, "light", "off")
 
     async def select_wiring(self, light, option):
-        entity_id = (await self.entity(light, "wiring"))["entity_id"]
-        await self.api.call("select.select_option", entity_id=entity_id, option=option)
+        await self.call("select.select_option", light, "wiring", option=option)
         await self.expect(light, "wiring", option)
 
     async def expect_repairs(self, *names):

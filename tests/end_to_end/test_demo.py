@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 from playwright.async_api import expect
 
-from harness.browser import open_page
 from harness.homeassistant import Api
 from harness.network import LOOPBACK, free_port
 from harness.paths import ROOT
@@ -19,8 +18,6 @@ from harness.waiting import until
 from .logs import blunders, complaints
 
 pytestmark = [pytest.mark.asyncio(loop_scope="session"), pytest.mark.timeout(240)]
-
-expect.set_options(timeout=30_000)
 
 
 async def launch(data, port):
@@ -74,51 +71,45 @@ def listening_addresses(processes):
     return [row[1][:-5] for row in rows if row[3] == "0A" and f"socket:[{row[9]}]" in files]
 
 
-async def test_a_new_user_dims_a_light_and_breaks_it_and_comes_back(tmp_path):
+async def test_a_new_user_dims_a_light_and_breaks_it_and_comes_back(tmp_path, page):
     port = free_port()
     api = Api(f"http://{LOOPBACK}:{port}")
-    async with open_page() as page:
-        async with demo(tmp_path, port, signal.SIGINT) as address:
-            assert listening_addresses(processes_in(tmp_path)) == ["0100007F"] * 2
-            await api.log_in()
-            assert await api.repairs() == []
+    async with demo(tmp_path, port, signal.SIGINT) as address:
+        assert listening_addresses(processes_in(tmp_path)) == ["0100007F"] * 2
+        await api.log_in()
+        assert await api.repairs() == []
 
-            await page.goto(address)
-            await expect(page.get_by_role("slider")).to_have_count(6)
-            light = page.locator("hui-section").filter(has_text="Pantry")
-            await light.get_by_role("slider").press("End")
+        await page.goto(address)
+        await expect(page.get_by_role("gridcell")).to_have_count(32)
+        tiles = page.locator("hui-tile-card")
+        await tiles.filter(has_text="Stairs").get_by_role("slider").press("Home")
+        step = page.get_by_role("gridcell", name="Step 6")
+        await expect(step).to_have_accessible_name(re.compile("On at 1%. Passed"))
 
-            async def full():
-                entity = (await api.entities())["ledchain-demo-pantry"]
-                state = (await api.states())[entity["entity_id"]]
-                return state["attributes"]["brightness"] == 255
+        wiring = tiles.filter(has_text="Step 6")
+        await wiring.locator("ha-control-select-menu").click()
+        await wiring.get_by_text("open", exact=True).click()
+        await expect(step).to_have_accessible_name(re.compile("Faulty: open$"))
 
-            await until(full)
+        await page.get_by_role("link", name="repair").click()
+        await page.get_by_role("listitem").filter(has_text="LED fault in Step 6").click()
+        await expect(page.get_by_text("Chip 0, OUT5, package pin 10")).to_be_visible()
 
-            await expect(light.get_by_text("OK", exact=True)).to_be_visible()
-            await light.locator("ha-control-select-menu").click()
-            await light.get_by_text("open", exact=True).click()
-            await expect(light.get_by_text("Problem", exact=True)).to_be_visible()
+        rival = await launch(tmp_path, port)
+        assert b"already running" in (await rival.communicate())[0]
+        assert rival.returncode == 1
 
-            await page.get_by_role("link", name="repair").click()
-            await page.get_by_role("listitem").filter(has_text="LED fault in Pantry").click()
-            await expect(page.get_by_role("row", name="21 1 OUT5 10")).to_be_visible()
+    assert complaints((tmp_path / "homeassistant/homeassistant.log").read_text()) == []
+    assert blunders((tmp_path / "bridge/bridge.log").read_text()) == []
 
-            rival = await launch(tmp_path, port)
-            assert b"already running" in (await rival.communicate())[0]
-            assert rival.returncode == 1
-
-        assert complaints((tmp_path / "homeassistant/homeassistant.log").read_text()) == []
-        assert blunders((tmp_path / "bridge/bridge.log").read_text()) == []
-
-        # The browser is still open, with its token from the first run.
-        async with demo(tmp_path, port, signal.SIGTERM) as second_address:
-            assert second_address == address
-            await page.goto(address)
-            await expect(page.get_by_text("OK", exact=True)).to_have_count(6)
-            await api.log_in()
-            assert await api.repairs() == []
-            assert await api.command("persistent_notification/get") == []
+    # The browser is still open, with its token from the first run.
+    async with demo(tmp_path, port, signal.SIGTERM) as second_address:
+        assert second_address == address
+        await page.goto(address)
+        await expect(page.get_by_role("gridcell", name="Passed")).to_have_count(21)
+        await api.log_in()
+        assert await api.repairs() == []
+        assert await api.command("persistent_notification/get") == []
 
 
 async def test_a_busy_port_is_avoided_and_an_early_interrupt_stops_everything(tmp_path):

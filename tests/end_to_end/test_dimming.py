@@ -2,21 +2,11 @@
 
 import pytest
 
-from harness.waiting import until
+from .outputs import duty_once_lit
 
 pytestmark = pytest.mark.asyncio(loop_scope="session")
 
 GAMMA = 2.2
-
-
-async def duty_once_lit(pi, channels):
-    """Return the duties, measured wholly after the outputs that are lit have become these."""
-
-    async def arrived():
-        return [channel for channel, duty in enumerate(await pi.duty()) if duty] == channels
-
-    await until(arrived)
-    return await pi.duty()
 
 
 async def test_brightness_sets_the_duty(wired, pi):

@@ -68,3 +68,23 @@ async def test_trouble_with_the_chain_is_not_blamed_on_a_light(wired, pi, kind):
     await wired.expect_repairs()
     events = [(event["type"], event["kind"]) for event in await wired.events(2)]
     assert events == [("raised", kind), ("cleared", kind)]
+
+
+async def test_the_probe_tells_open_from_short_and_a_scan_names_the_colour(house):
+    await house.select_wiring("niche", "short")
+    await house.expect("niche", "problem", "on", faults={"3": "short"})
+    await house.select_wiring("porch", "open")
+    await house.expect("porch", "problem", "on", faults={"12": "open"})
+    expected = [("Niche", "red", "short"), ("Porch", None, "open")]
+
+    repairs = await house.expect_repairs("Niche", "Porch")
+    assert "channel 3 (red): **shorted**" in repairs[0]["translation_placeholders"]["outputs"]
+    scan = await house.api.command(
+        "call_service",
+        domain="ledchain",
+        service="scan",
+        service_data={"config_entry_id": house.entry_id},
+        return_response=True,
+    )
+    for faults in (await house.events(2), scan["response"]["chains"]["main"]["faults"]):
+        assert [(each["name"], each["color"], each["kind"]) for each in faults] == expected

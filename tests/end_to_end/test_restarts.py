@@ -9,6 +9,8 @@ import pytest
 from harness.network import LOOPBACK
 from ledchain.simulator.leds import Wiring
 
+from .dashboard import Card
+
 pytestmark = pytest.mark.asyncio(loop_scope="session")
 
 
@@ -32,8 +34,9 @@ async def bridge_reports(broker, bridge_id, channels):
 
 
 async def test_home_assistant_hears_once_what_changed_while_it_was_down(
-    wired, pi, hass, broker, break_led
+    wired, pi, hass, broker, break_led, page
 ):
+    card = await Card.open(page, wired)
     await break_led(0)
     await break_led(1)
     await wired.turn_on("main_21", 50)
@@ -50,6 +53,8 @@ async def test_home_assistant_hears_once_what_changed_while_it_was_down(
     await wired.expect_repairs("Step", "Shelf")
 
     await break_led(31)
+    # The page has stayed open throughout.
+    await card.expect(31, "Faulty")
     _, _, *missed, last = await wired.changes(5)
     assert sorted(missed) == [("cleared", 1), ("raised", 21)]
     assert last == ("raised", 31)

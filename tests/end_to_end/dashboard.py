@@ -1,0 +1,57 @@
+"""The card on a dashboard, as the browser shows it."""
+
+import re
+
+from playwright.async_api import expect
+
+# What a reader who sees no colour has to go by.
+SHAPE = """led => {
+    const style = getComputedStyle(led);
+    const mark = getComputedStyle(led, "::after").content;
+    return [style.borderRadius, style.borderStyle, style.clipPath, mark].join();
+}"""
+# A canvas turns any notation of a colour into bytes.
+COLOR = """(node, property) => {
+    const context = new OffscreenCanvas(1, 1).getContext("2d");
+    context.fillStyle = getComputedStyle(node)[property];
+    context.fillRect(0, 0, 1, 1);
+    return [...context.getImageData(0, 0, 1, 1).data].slice(0, 3);
+}"""
+
+
+async def open_dashboard(page, installation, cards, query=""):
+    path = f"test-{installation.id.replace('_', '-')}"
+    api = installation.api
+    await api.command("lovelace/dashboards/create", url_path=path, title=path)
+    await api.command("lovelace/config/save", url_path=path, config={"views": [{"cards": cards}]})
+    await page.goto(f"{installation.hass.url}/{path}/0{query}")
+    return path
+
+
+class Card:
+    def __init__(self, page):
+        self.element = page.locator("ledchain-card")
+        self.cells = self.element.get_by_role("gridcell")
+        self.trouble = self.element.get_by_role("status")
+        self.legend = self.element.get_by_role("listitem")
+
+    @classmethod
+    async def open(cls, page, installation):
+        device_id = await installation.hass.chain_device(installation.id, "main")
+        config = {"type": "custom:ledchain-card", "device_id": device_id}
+        await open_dashboard(page, installation, [config])
+        card = cls(page)
+        await card.expect(0, "Passed")
+        return card
+
+    def cell(self, channel):
+        return self.element.locator(f"[data-channel='{channel}']")
+
+    async def expect(self, channel, words):
+        await expect(self.cell(channel)).to_have_accessible_name(re.compile(re.escape(words)))
+
+    async def color(self, channel):
+        return await self.cell(channel).locator(".led").evaluate(COLOR, "backgroundColor")
+
+    async def shape(self, channel):
+        return await self.cell(channel).locator(".led").evaluate(SHAPE)

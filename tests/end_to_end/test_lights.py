@@ -1,0 +1,112 @@
+"""Colour, fades, effects and sequences, from Home Assistant's actions to the modelled outputs."""
+
+import shutil
+
+import pytest
+import pytest_asyncio
+
+from harness.paths import ROOT
+from harness.waiting import until
+from harness.watcher import Watcher
+
+from .installation import HOUSE
+from .outputs import duty_once_lit
+
+pytestmark = pytest.mark.asyncio(loop_scope="session")
+
+
+@pytest_asyncio.fixture(loop_scope="session")
+async def wired(install, pi):
+    return await install("gpio", pi.environment, HOUSE)
+
+
+async def test_colours_reach_their_outputs(wired, pi):
+    await wired.turn_on("niche", 255, rgb_color=[255, 0, 128])
+    await wired.turn_on("shelf", 255, rgbw_color=[0, 64, 0, 255])
+    await wired.turn_on("mirror", 255, color_temp_kelvin=4000)
+
+    await wired.expect("niche", "light", "on", rgb_color=[255, 0, 128])
+    await wired.expect("shelf", "light", "on", rgbw_color=[0, 64, 0, 255])
+    await wired.expect("mirror", "light", "on", color_temp_kelvin=4000)
+    duty = await duty_once_lit(pi, [3, 5, 7, 9, 10, 11])
+    shares = [duty[channel] / duty[3] for channel in (5, 7, 9, 10, 11)]
+    assert shares == pytest.approx([0.5, 0.25, 1, 0.25, 0.75], rel=0.1)
+
+
+async def test_a_transition_shows_its_target_while_the_output_rises(wired, pi):
+    await wired.turn_on("step_0", 255)
+    await wired.turn_on("porch", 255, transition=120)
+    first = await duty_once_lit(pi, [0, 12])
+
+    async def risen():
+        return (await pi.duty())[12] > 1.5 * first[12]
+
+    assert first[12] < first[0] / 2
+    await until(risen)
+
+
+async def test_a_flash_and_an_effect_blink_the_output(wired, pi):
+    await wired.call("light.turn_on", "porch", flash="long")
+    for lit in ([12], [], [12]):
+        await duty_once_lit(pi, lit)
+    await wired.expect("porch", "light", "off")
+    await wired.turn_off("porch")
+
+    await wired.turn_on("step_0", 255, effect="blink")
+    await wired.expect("step_0", "light", "on", effect="blink")
+    for lit in ([0], [], [0]):
+        await duty_once_lit(pi, lit)
+
+
+async def test_the_identify_button_blinks_its_light(wired, pi):
+    button = (await wired.entity("porch", "identify"))["entity_id"]
+    await wired.api.command("config/entity_registry/update", entity_id=button, disabled_by=None)
+    await wired.api.call("homeassistant.reload_config_entry", entry_id=wired.entry_id)
+    await wired.expect("porch", "identify", "unknown")
+
+    await wired.call("button.press", "porch", "identify")
+    for lit in ([12], []):
+        await duty_once_lit(pi, lit)
+    await wired.expect("porch", "light", "off")
+
+
+async def test_power_and_the_current_limit_are_shown(house):
+    await house.expect("main", "limited", "off")
+    await house.turn_on("stairs", 255)
+    await house.turn_on("niche", 255)
+    await house.turn_on("shelf", 255, rgbw_color=[255] * 4)
+    await house.turn_on("mirror", 255)
+    await house.expect("main", "limited", "on")
+    # The budget of 150 mA, at 4 V.
+    await house.expect("main", "power", "0.60", unit_of_measurement="W")
+
+
+async def test_the_stairs_blueprint_cascades_a_sequence_on_and_off(house, hass, broker):
+    shutil.copytree(ROOT / "blueprints", hass.directory / "blueprints", dirs_exist_ok=True)
+    stairs = (await house.entity("stairs"))["entity_id"]
+    sensors = {end: f"binary_sensor.{end}" for end in ("bottom", "top")}
+    blueprint = {"path": "ledchain/stairs.yaml", "input": {"stairs": stairs, "wait": 0, **sensors}}
+    automation = {"alias": "Stairs", "use_blueprint": blueprint}
+    await house.api.request("POST", "/api/config/automation/config/stairs", json=automation)
+
+    async def loaded():
+        return (await house.api.states()).get("automation.stairs", {}).get("state") == "on"
+
+    await until(loaded)
+    async with Watcher(broker.port, f"ledchain/{house.id}/light/+/state") as watcher:
+        await watcher.expect(f"ledchain/{house.id}/light/stairs/state")
+        for end, steps in {"bottom": [0, 1, 2], "top": [2, 1, 0]}.items():
+            for state in ("on", "off"):
+                path = f"/api/states/{sensors[end]}"
+                await house.api.request("POST", path, json={"state": state})
+                await house.expect("stairs", "light", state)
+                await house.expect(f"step_{steps[-1]}", "light", state)
+
+                def switched(state=state):
+                    return [
+                        int(topic.split("/")[3].removeprefix("step_"))
+                        for topic, payload in watcher.history
+                        if "/step_" in topic and payload["state"] == state.upper()
+                    ][-3:]
+
+                await until(lambda steps=steps: switched() == steps)
