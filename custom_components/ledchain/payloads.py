@@ -149,9 +149,9 @@ def _validate(schema: _Validator, data: dict[str, Any]) -> Any:
 
 def parse_status(payload: Payload) -> bool:
     """Tell whether a `status` says that the bridge is online."""
-    if payload not in (b"online", b"offline", b""):
+    if payload not in ("online", "offline", ""):
         raise PayloadError("neither online nor offline")
-    return payload == b"online"
+    return payload == "online"
 
 
 def parse_info(payload: Payload) -> Info:

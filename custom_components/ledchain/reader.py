@@ -43,10 +43,12 @@ def _with_report(state: BridgeState, message: mqtt.ReceiveMessage) -> BridgeStat
     return replace(state, reports=reports)
 
 
-_TOPICS: dict[str, _Fold] = {
-    "status": _with_status,
-    "info": _with_info,
-    "chain/+/faults": _with_report,
+# With each topic's encoding. The lights subscribe to `status` as text, and Home Assistant 2026.10
+# gives all subscribers of a topic the payload in the encoding of the first.
+_TOPICS: dict[str, tuple[_Fold, str | None]] = {
+    "status": (_with_status, "utf-8"),
+    "info": (_with_info, None),
+    "chain/+/faults": (_with_report, None),
 }
 
 
@@ -68,13 +70,13 @@ class BridgeReader:
         self._subscriptions.append(
             mqtt.async_subscribe_connection_status(self._hass, self._async_connection_changed)
         )
-        for topic, fold in _TOPICS.items():
+        for topic, (fold, encoding) in _TOPICS.items():
             self._subscriptions.append(
                 await mqtt.async_subscribe(
                     self._hass,
                     f"{DOMAIN}/{self._bridge_id}/{topic}",
                     partial(self._async_received, fold),
-                    encoding=None,
+                    encoding=encoding,
                 )
             )
 

@@ -106,6 +106,7 @@ class Bridge:
                 "name": None,
                 "unique_id": unique_id,
                 "command_topic": f"ledchain/{self.id}/light/{each['id']}/set",
+                "availability_topic": f"ledchain/{self.id}/status",
                 "optimistic": True,
                 "supported_color_modes": ["brightness"],
                 "device": {"identifiers": [unique_id], "name": each["name"]},

@@ -207,3 +207,16 @@ async def test_removal_leaves_only_the_lights(hass, entry, running, bridge, hass
     assert not device(hass, "ledchain", "stairs-main")
     assert not repairs(hass)
     assert "ledchain.stairs" not in hass_storage
+
+
+@pytest.mark.parametrize("entry_first", [True, False])
+async def test_lights_and_sensors_share_the_status_topic(hass, bridge, entry_first):
+    if entry_first:
+        await add_entry(hass)
+    await bridge.discover(STEP)
+    if not entry_first:
+        await add_entry(hass)
+    await bridge.start()
+    await bridge.report()
+    assert hass.states.get("light.step_6").state != "unavailable"
+    assert hass.states.get(STEP_SENSOR).state == "off"
