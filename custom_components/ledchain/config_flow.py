@@ -5,7 +5,7 @@ from typing import Any, override
 
 import probatio
 from homeassistant.components import mqtt
-from homeassistant.config_entries import ConfigEntry, ConfigFlow, ConfigFlowResult
+from homeassistant.config_entries import SOURCE_MQTT, ConfigEntry, ConfigFlow, ConfigFlowResult
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.service_info.mqtt import MqttServiceInfo
 
@@ -60,7 +60,8 @@ class LedchainConfigFlow(ConfigFlow, domain=DOMAIN):
             return self.async_abort(reason="invalid_id")
         if not discovery_info.payload:
             # The bridge was purged, so an offer that is still open has nothing to add.
-            for flow in self._async_in_progress(match_context={"unique_id": bridge_id}):
+            offer = {"source": SOURCE_MQTT, "unique_id": bridge_id}
+            for flow in self._async_in_progress(match_context=offer):
                 self.hass.config_entries.flow.async_abort(flow["flow_id"])
 
         await self.async_set_unique_id(bridge_id)

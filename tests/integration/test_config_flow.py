@@ -119,3 +119,11 @@ async def test_a_bridge_cannot_be_added_twice(hass, broker, entry):
 async def test_the_user_is_sent_to_set_up_mqtt_first(hass):
     result = await hass.config_entries.flow.async_init("ledchain", context={"source": "user"})
     assert result["reason"] == "mqtt_unavailable"
+
+
+async def test_a_purge_leaves_the_form_of_the_user_open(hass, broker, bridge):
+    with patch("custom_components.ledchain.config_flow.INFO_TIMEOUT_SECONDS", 0):
+        form = await ask_for(hass, broker, "stairs")
+    await bridge.publish("info", "")
+    await settle(hass)
+    assert [flow["flow_id"] for flow in offers(hass)] == [form["flow_id"]]
