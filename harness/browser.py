@@ -1,5 +1,6 @@
 """Chromium, for driving the real frontend."""
 
+import re
 import shutil
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
@@ -33,10 +34,7 @@ async def new_page(browser: Browser, width: int = 1280, height: int = 800) -> Pa
         viewport={"width": width, "height": height}, locale="en-GB", service_workers="block"
     )
     # Home Assistant would go online for the logos of its own integrations.
-    await page.route(
-        lambda url: "/api/brands/" in url and "/ledchain/" not in url,
-        lambda route: route.abort(),
-    )
+    await page.route(re.compile("/api/brands/(?!.*/ledchain/)"), lambda route: route.abort())
     return page
 
 

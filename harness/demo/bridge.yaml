@@ -9,7 +9,7 @@ chains:
     r_ext: 976
     led_supply: 4.0
     led_forward: 3.1
-    max_current: 400
+    max_current: 300
     unused: [12-15, 19, 22-23, 28-31]
     lights:
       - {id: step_1, name: Step 1, channel: 0, area: Hall}

@@ -141,7 +141,8 @@ async def test_it_is_added_from_the_picker_and_edited_in_a_form(house, page):
     await offer.click()
 
     editor = page.locator("hui-dialog-edit-card")
-    await expect(editor.get_by_text("Chain", exact=False).first).to_be_visible()
+    await expect(editor.locator("ha-device-picker").get_by_text("Hall main")).to_be_visible()
+    await expect(editor.get_by_text("Chain", exact=True)).to_be_visible()
     await editor.get_by_role("textbox", name="Title").fill(TRICKY)
     await expect(editor.get_by_role("grid", name=TRICKY)).to_be_visible()
     await editor.get_by_role("button", name="Save").click()

@@ -111,8 +111,9 @@ export class LedchainCard extends HTMLElement {
   #showHealth() {
     const { layout, health } = this.#map;
     const counts = { found: health.chips_found, configured: layout?.chips };
-    this.#trouble.textContent = health.trouble && this.#say(`card_trouble_${health.trouble}`, counts);
-    this.#holder.classList.toggle("stale", health.trouble === "offline");
+    const { trouble } = health;
+    this.#trouble.textContent = trouble && this.#say(`card_trouble_${trouble}`, counts);
+    this.#holder.classList.toggle("stale", trouble === "offline");
     assess(this.#outputs, health);
     this.#legend.replaceChildren(...legendItems(this.#say, this.#outputs));
     this.#showStates();

@@ -2,6 +2,9 @@
 
 import { speaker } from "./words.js";
 
+// The integration also has entities on the lights' devices, which another maker sets apart.
+const CHAINS = { integration: "ledchain", manufacturer: "STMicroelectronics" };
+
 export function checkConfig(config) {
   for (const key of ["device_id", "title"]) {
     if (typeof (config[key] ?? "") !== "string") throw new Error(`${key}: expected a string`);
@@ -18,7 +21,7 @@ export const configForm = {
     {
       name: "device_id",
       required: true,
-      selector: { device: { filter: { integration: "ledchain", manufacturer: "STMicroelectronics" } } },
+      selector: { device: { filter: CHAINS } },
     },
     { name: "title", selector: { text: {} } },
   ],
