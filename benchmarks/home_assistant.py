@@ -1,6 +1,7 @@
-"""Large installations in a real Home Assistant, fed by real bridges on the simulated driver.
+"""Large installations in a real Home Assistant, fed by real bridges with modelled chips.
 
-That driver adds a select to each light, so MQTT has twice as much to discover as with real chips.
+The simulated driver adds a select to each light, which doubles what MQTT has to discover. So the
+start is also timed with the gpio driver, which announces just what an installation does.
 """
 
 import asyncio
@@ -14,6 +15,7 @@ from pathlib import Path
 from harness.bridge import Bridge
 from harness.homeassistant import HomeAssistant
 from harness.mosquitto import Mosquitto
+from harness.pi import Pi
 from harness.processes import cpu_seconds, pss_megabytes
 
 Row = tuple[str, str, str, bool]
@@ -78,19 +80,36 @@ class _Site:
 
 
 @asynccontextmanager
-async def _site(bridges: int, chips: int) -> AsyncIterator[_Site]:
+async def _site(bridges: int, chips: int, pi: Pi | None = None) -> AsyncIterator[_Site]:
     async with AsyncExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         broker = await stack.enter_async_context(Mosquitto(folder / "mosquitto"))
         hass = await stack.enter_async_context(HomeAssistant(folder / "homeassistant"))
         await hass.add_broker(broker.port)
-        chains = [{"chip": "STP16DPS05", "chips": chips, "driver": "simulated"}]
+        driver, env = ("gpio", pi.environment) if pi else ("simulated", None)
+        chains = [{"chip": "STP16DPS05", "chips": chips, "driver": driver}]
         site = _Site(hass, [], 16 * chips)
         for name in (f"b{number}" for number in range(bridges)):
             config = {"id": name, "name": name, "chains": chains}
-            site.bridges.append(Bridge(folder / name, broker.port, config))
+            site.bridges.append(Bridge(folder / name, broker.port, config, env))
             stack.push_async_callback(site.bridges[-1].stop)
         yield site
+
+
+def _ready_row(driver: str, seconds: float, busy: float) -> Row:
+    return (
+        f"From launching a new bridge to 1024 lights and their sensors ({driver})",
+        f"{seconds:.1f} s, with {busy:.1f} s of Home Assistant's processor time",
+        f"at most {READY_SECONDS} s",
+        seconds <= READY_SECONDS,
+    )
+
+
+async def _one_large_bridge_on_pins() -> Row:
+    with Pi(chips=64) as pi:
+        async with _site(bridges=1, chips=64, pi=pi) as site:
+            _, seconds, busy = await site.start()
+    return _ready_row("gpio, on stand-in pins", seconds, busy)
 
 
 async def _one_large_bridge() -> list[Row]:
@@ -104,12 +123,7 @@ async def _one_large_bridge() -> list[Row]:
         if not await site.written("binary_sensor", "_link$", since):
             raise RuntimeError("A write that changes no state goes unnoticed")
     return [
-        (
-            "From launching a new bridge to 1024 lights and their sensors in Home Assistant",
-            f"{seconds:.1f} s, with {busy:.1f} s of Home Assistant's processor time",
-            f"at most {READY_SECONDS} s",
-            seconds <= READY_SECONDS,
-        ),
+        _ready_row("simulated, which adds 1024 selects", seconds, busy),
         (
             f"Lights' sensors written by {SCANS} scans that change nothing",
             f"{written} of {site.channels}",
@@ -163,7 +177,7 @@ async def _ten_bridges() -> list[Row]:
 
 async def measure() -> list[Row]:
     """Return rows of what was measured, the result, the target, and whether that is met."""
-    return [*await _one_large_bridge(), *await _ten_bridges()]
+    return [await _one_large_bridge_on_pins(), *await _one_large_bridge(), *await _ten_bridges()]
 
 
 if __name__ == "__main__":
