@@ -18,7 +18,7 @@ from harness.mosquitto import Mosquitto
 from harness.pi import Pi
 from harness.processes import cpu_seconds, pss_megabytes
 
-Row = tuple[str, str, str, bool]
+from .common import Row
 
 READY_SECONDS = 10
 SCANS = 5
@@ -97,7 +97,7 @@ async def _site(bridges: int, chips: int, pi: Pi | None = None) -> AsyncIterator
 
 
 def _ready_row(driver: str, seconds: float, busy: float) -> Row:
-    return (
+    return Row(
         f"From launching a new bridge to 1024 lights and their sensors ({driver})",
         f"{seconds:.1f} s, with {busy:.1f} s of Home Assistant's processor time",
         f"at most {READY_SECONDS} s",
@@ -124,7 +124,7 @@ async def _one_large_bridge() -> list[Row]:
             raise RuntimeError("A write that changes no state goes unnoticed")
     return [
         _ready_row("simulated, which adds 1024 selects", seconds, busy),
-        (
+        Row(
             f"Lights' sensors written by {SCANS} scans that change nothing",
             f"{written} of {site.channels}",
             "none",
@@ -154,32 +154,23 @@ async def _ten_bridges() -> list[Row]:
         await api.call("light.turn_on", entity_id=others)
         await site.reach("light", _LIGHTS, "on", len(others))
     return [
-        (
+        Row(
             "Ten bridges of 256 channels, with a fault on one and another killed",
             f"{touched} lights and sensors of the other eight written, {len(repairs)} repair",
             "none written, 1 repair",
             touched == 0 and repairs == ["b0-main_5-fault"],
         ),
-        (
+        Row(
             "From launching those ten to 2560 lights and their sensors in Home Assistant",
             f"{seconds:.1f} s, with {busy:.1f} s of Home Assistant's processor time",
-            "none",
-            True,
         ),
-        (
+        Row(
             "Home Assistant's memory (PSS) with those ten",
             f"{full:.0f} MB, from {empty:.0f} MB",
-            "none",
-            True,
         ),
     ]
 
 
 async def measure() -> list[Row]:
-    """Return rows of what was measured, the result, the target, and whether that is met."""
+    """Return the rows for one large bridge, and for ten."""
     return [await _one_large_bridge_on_pins(), *await _one_large_bridge(), *await _ten_bridges()]
-
-
-if __name__ == "__main__":
-    for what, result, target, met in asyncio.run(measure()):
-        print(f"{what}: {result} (target: {target}){'' if met else ' MISSED'}")
