@@ -1,0 +1,48 @@
+"""What the bridge does, and does not do, from one connection to the next."""
+
+import asyncio
+import re
+import time
+from itertools import pairwise
+
+from harness.network import LOOPBACK
+from harness.waiting import until
+from harness.watcher import Watcher
+from tests.bridge.hall import STATUS, command, start, state
+
+from .checks import set_topic
+
+NOT_AUTHORISED = b"\x20\2\0\5"
+
+
+async def test_a_refused_login_is_tried_again_less_and_less_often(bridge):
+    async def refuse(reader, writer):
+        await reader.read(1000)
+        attempts.append(time.monotonic())
+        writer.write(NOT_AUTHORISED)
+        writer.close()
+
+    attempts = []
+    async with await asyncio.start_server(refuse, LOOPBACK) as server:
+        bridge.broker_port = server.sockets[0].getsockname()[1]
+        await bridge.start()
+        await until(lambda: len(attempts) >= 4)
+        await bridge.stop()
+    for number, (earlier, later) in enumerate(pairwise(attempts)):
+        assert later - earlier > 0.125 * 2**number
+
+
+async def test_a_reconnect_does_not_replay_a_retained_command(bridge, broker, mqtt):
+    await start(bridge, mqtt)
+    await mqtt.send(set_topic(0), "ON", retain=True)
+    await mqtt.expect(state(0), state="ON")
+    await command(mqtt, 0, state="OFF")
+
+    # The broker keeps its retained messages, and drops a client whose id another one takes.
+    [name] = re.findall(r"as (ledchain-hall-\w+)", broker.log)
+    async with Watcher(broker.port, identifier=name):
+        pass
+    await until(lambda: bridge.log.count("Connected to") == 2)
+    await command(mqtt, 1, state="ON")
+    await mqtt.expect(STATUS, "online")
+    assert mqtt.latest[state(0)]["state"] == "OFF"
