@@ -5,6 +5,7 @@ import json
 import logging
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -20,6 +21,11 @@ _RETRY_TIME = 30
 
 _ANY_KEY = vol.Optional(str)
 _BYTE = vol.All(int, vol.Range(0, 255))
+_FAULT = {
+    "kind": vol.In(("open_or_short", "open", "short")),
+    "since": vol.All(str, vol.truth(lambda text: datetime.fromisoformat(text).tzinfo)),
+    "intermittent": bool,
+}
 _FORMAT = vol.Schema(
     {
         "version": VERSION,
@@ -41,7 +47,7 @@ _FORMAT = vol.Schema(
                     "detects": bool,
                     "supply": str,
                     "failed_chips": [int],
-                    "faults": {_ANY_KEY: {"kind": str, "since": str, "intermittent": bool}},
+                    "faults": {_ANY_KEY: _FAULT},
                     "untested": [int],
                 },
                 "wiring": {_ANY_KEY: vol.Coerce(Wiring)},
