@@ -5,9 +5,12 @@ guesses. Mappings and lists remember their lines. No message repeats a value: it
 """
 
 import codecs
+import logging
 import os
+import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -15,7 +18,11 @@ import yaml
 
 from ..errors import ConfigError
 
+_LOGGER = logging.getLogger(__name__)
 MAX_SIZE = 1 << 20
+_MAX_VALUES = 150_000
+"""Keys count too. This allows 36 for each light of the largest bridge."""
+_MAX_ITEMS = 4096
 _MAX_DEPTH = 16
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 
@@ -59,16 +66,29 @@ def _read_text(path: Path) -> str:
         raise ConfigError(f"{path}: cannot be read: {error.strerror}") from None
     if len(data) > MAX_SIZE:
         raise ConfigError(f"{path}: larger than the limit of 1 MiB")
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError:
-        raise ConfigError(f"{path}: not in a known encoding; save it as UTF-8") from None
+    text = _decode(data, path)
     for number, line in enumerate(text.splitlines(), 1):
-        indent = line[: len(line) - len(line.lstrip())]
-        if line.strip()[:1] not in ("", "#") and (odd := indent.strip(" ")):
-            name = unicodedata.name(odd[0], "tab").lower()
-            raise ConfigError(f"{path}:{number}: indented with a {name}; use plain spaces")
+        if mistake := _pasting_mistake(line):
+            raise ConfigError(f"{path}:{number}: {mistake}")
     return text.rstrip("\x1a")
+
+
+def _decode(data: bytes, path: Path) -> str:
+    encoding = _encoding(data)
+    try:
+        return data.decode(encoding).removeprefix("\ufeff")
+    except UnicodeDecodeError as error:
+        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
+    # Western text has no long runs of accents, as other scripts have, and nothing that is UTF-8.
+    western = not re.search(rb"[\x80-\xff]{3}", data) and data.decode(errors="ignore").isascii()
+    if encoding == "utf-8" and western:
+        with suppress(UnicodeDecodeError):
+            text = data.decode("windows-1252")
+            _LOGGER.warning(
+                "%s:%d: not UTF-8, so it is read as Windows-1252; save it as UTF-8", path, line
+            )
+            return text
+    raise ConfigError(f"{path}:{line}: not in a known encoding; save it as UTF-8")
 
 
 def _encoding(data: bytes) -> str:
@@ -78,11 +98,25 @@ def _encoding(data: bytes) -> str:
         return "utf-16"
     if 0 in data[:2]:
         return "utf-16-le" if data[0] else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return "windows-1252"
-    return "utf-8-sig"
+    return "utf-8"
+
+
+def _pasting_mistake(line: str) -> str | None:
+    """Name what a copy from a web page brings along, of which YAML's errors give no hint."""
+    if line.startswith("```"):
+        return "this code fence is not part of the configuration; remove the line"
+    if line.strip()[:1] in ("", "#"):
+        return None
+    if odd := re.match(r" *([^\S ])", line):
+        return f"indented with {_space_name(odd[1])}; use plain spaces"
+    if odd := re.match(r"[ -]*\w+: *([^\S \t])", line):
+        return f"{_space_name(odd[1])} after the colon; use a plain space"
+    return None
+
+
+def _space_name(space: str) -> str:
+    name = unicodedata.name(space, "tab").lower()
+    return f"{'an' if name[0] in 'aeio' else 'a'} {name}"
 
 
 class _Reader:
@@ -92,8 +126,8 @@ class _Reader:
         self._path = path
         self._may_have_secrets = may_have_secrets
         self._events: Iterator[yaml.Event] = yaml.parse(_read_text(path), _LOADER)
-        self._anchors: dict[str, tuple[Any, int]] = {}
-        self._size = 0
+        self._anchors: dict[str, tuple[Any, int, int]] = {}
+        self._size = self._values = 0
         self._secrets: Any = None
 
     def read(self) -> Any:
@@ -124,11 +158,11 @@ class _Reader:
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
                 self._fail(event, "this alias has no anchor; put text that starts with * in quotes")
-            value, size = self._anchors[event.anchor]
-            self._grow(event, size)
+            value, size, values = self._anchors[event.anchor]
+            self._grow(event, size, values)
             return value
-        before = self._size
-        self._grow(event, 2)
+        size, values = self._size, self._values
+        self._grow(event, 2, values=1)
         if isinstance(event, yaml.ScalarEvent):
             value = self._scalar(event)
             self._grow(event, max(len(value or "") - 1, 0))
@@ -137,7 +171,7 @@ class _Reader:
         else:
             value = self._mapping(depth + 1)
         if event.anchor:
-            self._anchors[event.anchor] = value, self._size - before
+            self._anchors[event.anchor] = value, self._size - size, self._values - values
         return value
 
     def _items(self) -> Iterator[yaml.Event]:
@@ -147,6 +181,8 @@ class _Reader:
     def _sequence(self, depth: int) -> Sequence:
         sequence = Sequence()
         for event in self._items():
+            if len(sequence) == _MAX_ITEMS:
+                self._fail(event, f"a list has at most {_MAX_ITEMS} items")
             sequence.lines[len(sequence)] = _line(event)
             sequence.append(self._node(event, depth))
         return sequence
@@ -166,8 +202,9 @@ class _Reader:
         for other in merged if isinstance(merged, list) else [merged]:
             if not isinstance(other, Mapping):
                 self._fail(event, "`<<` can only merge mappings")
-            mapping.update(other | mapping)
-            mapping.lines = other.lines | mapping.lines
+            mapping.update({key: value for key, value in other.items() if key not in mapping})
+            for key, line in other.lines.items():
+                mapping.lines.setdefault(key, line)
         mapping.lines.pop("<<", None)
         return mapping
 
@@ -196,10 +233,12 @@ class _Reader:
             self._fail(event, f"add a line `{event.value}: …` to {path}")
         return secret
 
-    def _grow(self, event: yaml.Event, size: int) -> None:
+    def _grow(self, event: yaml.Event, size: int, values: int = 0) -> None:
         self._size += size
-        if self._size > MAX_SIZE:
-            self._fail(event, "larger than the limit of 1 MiB once aliases are expanded")
+        self._values += values
+        if self._size > MAX_SIZE or self._values > _MAX_VALUES:
+            limit = f"{_MAX_VALUES:,} values, or 1 MiB once aliases are expanded"
+            self._fail(event, f"larger than the limit of {limit}")
 
     def _fail(self, event: yaml.Event, message: str) -> NoReturn:
         raise ConfigError(f"{self._path}:{_line(event)}: {message}") from None

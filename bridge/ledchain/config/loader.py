@@ -1,5 +1,7 @@
 """From a file to a configuration, or to a message with file, line and cure."""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,21 +14,42 @@ from .chains import Names, build_chain
 from .document import line_of, read_document
 from .model import ChainConfig, Config, MqttConfig, ScanConfig, TlsConfig
 from .schema import MAX_BRIDGE_CHIPS, MAX_CHAINS, SCHEMA
-from .validators import UnknownKey
+from .validators import UnknownKey, channels
 
 DEFAULT_PATH = Path("/etc/ledchain/config.yaml")
 DEFAULT_STATE_DIR = Path("/var/lib/ledchain")
+_MAX_LISTED = 65_536
+"""Each channel of the largest bridge in a light and in fifteen sequences."""
 
 
 def load_config(path: Path) -> Config:
     """Read and validate a configuration file."""
     document = read_document(path)
     try:
+        _limit_ranges(document)
         return _build(SCHEMA(document), path.absolute().parent)
     except vol.Invalid as invalid:
         errors = invalid.errors if isinstance(invalid, vol.MultipleInvalid) else [invalid]
         found = sorted((line_of(document, error.path), _describe(error)) for error in errors)
         raise ConfigError("\n".join(f"{path}:{n}: {text}" for n, text in found[:10])) from None
+
+
+def _limit_ranges(document: Any) -> None:
+    """Refuse ranges that would fill the memory, before the schema spells them all out."""
+    listed = 0
+    for where, text in _texts(document, []):
+        with suppress(vol.Invalid):
+            listed += len(channels(text))
+        if listed > _MAX_LISTED:
+            raise vol.Invalid(f"a file can list at most {_MAX_LISTED:,} channels in all", where)
+
+
+def _texts(value: Any, where: list[Any]) -> Iterator[tuple[list[Any], str]]:
+    if isinstance(value, str):
+        yield where, value
+    elif value:
+        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
+            yield from _texts(item, [*where, key])
 
 
 def _describe(error: vol.Invalid) -> str:
