@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 from .. import wire
 from ..chips import OUTPUTS
-from .agreement import Agreed
+from .agreement import Majority
 from .decoding import MARKERS, count_chips, marker_returned, measure_offset, read_outputs
 
 _ATTEMPTS = 4
+_DISAGREEMENTS = 8
+"""Before chips are said not to test. One LED with a loose contact gives a few by itself."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +35,28 @@ class Scanner:
         self._chips = chips
         self._channels = chips * OUTPUTS
         self._group_size = group_size
-        self._offset = Agreed[int | None](None)
+        self._offset = Majority()
         self._powered = False
 
     async def scan(self, channels: Set[int]) -> Scan:
         """Check the link, and test the channels if it is whole."""
+        disagreements = 0
+        while (scan := await self._scan(channels)).detects is False:
+            disagreements += len(channels)
+            if disagreements >= _DISAGREEMENTS:
+                break
+        return scan
+
+    async def count(self) -> int | None:
+        """Return the number of chips on the wire, without lighting anything."""
+        for channels in (self._channels, None):
+            found = count_chips(await self._run(wire.echo(MARKERS[0], channels)))
+            if found == self._chips:
+                return found
+        self._powered = False
+        return found
+
+    async def _scan(self, channels: Set[int]) -> Scan:
         # While the link is in doubt, nothing is lit for a result that could not be read.
         if not (channels and self._powered):
             found = await self.count()
@@ -52,9 +71,9 @@ class Scanner:
             if not (passes := await self._test(group)):
                 return Scan(await self.count())
             offset = measure_offset(*passes, self._channels)
-            self._offset.see(offset)
-            # One noisy bit could shift the whole result onto the neighbouring LEDs.
-            if self._offset.value in (offset, None):
+            # A noisy bit, or a loose contact on channel 0, which may be read in the same slot,
+            # could shift the whole result onto the neighbouring LEDs.
+            if self._offset.agrees(offset):
                 reading = read_outputs(*passes, self._channels, offset, group)
                 healthy |= reading.healthy
                 failing |= reading.failing
@@ -62,15 +81,6 @@ class Scanner:
         return Scan(
             self._chips, channels, healthy, failing, bool(healthy or failing) if compared else None
         )
-
-    async def count(self) -> int | None:
-        """Return the number of chips on the wire, without lighting anything."""
-        for channels in (self._channels, None):
-            found = count_chips(await self._run(wire.echo(MARKERS[0], channels)))
-            if found == self._chips:
-                return found
-        self._powered = False
-        return found
 
     async def _test(self, group: Set[int]) -> tuple[bytes, bytes] | None:
         tested = wire.pattern(group, self._channels)
