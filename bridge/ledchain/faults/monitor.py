@@ -5,7 +5,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Set
 from contextlib import suppress
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime, timedelta
 
 from ..config.model import ScanConfig
 from .findings import Findings, Moment
@@ -17,7 +17,9 @@ _MOST_SCANS = 12
 _GATHERING_TIME = 0.5
 """Seconds for a scene to finish, so that one scan serves all of its lights."""
 _LONGEST_WAIT = 20
-"""Seconds. Short enough never to miss the minute of the daily scan, even if the clock is set."""
+"""Seconds. The daily scan goes by the wall clock, which may be set at any time."""
+_LATEST = timedelta(hours=1)
+"""A daily scan that the clock jumped over is made up for until then. Later, it may be night."""
 
 
 def _system_clock() -> Moment:
@@ -51,7 +53,7 @@ class Monitor:
         self._tested_at: dict[int, float] = {}
         self._routine_at = clock().steady
         self._check_lit_at = float("inf")
-        self._full_on: date | None = None
+        self._last_daily = self._daily(clock())
         self._wake = asyncio.Event()
 
     def request(self, token: str | None) -> None:
@@ -92,7 +94,6 @@ class Monitor:
     async def scan_if_due(self) -> None:
         """Carry out the most pressing scan, if there is one."""
         now = self._clock()
-        local = now.wall.astimezone()
         if self._requests:
             token = self._requests.popleft()
             try:
@@ -101,8 +102,8 @@ class Monitor:
                 self._requests.appendleft(token)
                 raise
             self.last_request = token
-        elif (local.hour, local.minute) == self.config.full_at and local.date() != self._full_on:
-            self._full_on = local.date()
+        elif (daily := self._daily(now)) and daily != self._last_daily:
+            self._last_daily = daily
             await self._confirm(self.findings.monitored)
         elif self._suspects or now.steady >= self._routine_at or self._newly_lit(now):
             suspects, self._suspects = self._suspects, set()
@@ -111,6 +112,16 @@ class Monitor:
             return
         self._routine_at = now.steady + self.config.interval
         self._on_result()
+
+    def _daily(self, now: Moment) -> datetime | None:
+        """Return the local date and time of the daily scan, if that has only just passed."""
+        if self.config.full_at is None:
+            return None
+        local = now.wall.astimezone().replace(tzinfo=None)
+        hour, minute = self.config.full_at
+        today = local.replace(hour=hour, minute=minute, second=0, microsecond=0)
+        late = (local - today) % timedelta(days=1)
+        return local - late if late <= _LATEST else None
 
     def _newly_lit(self, now: Moment) -> bool:
         if now.steady < self._check_lit_at:
@@ -122,13 +133,15 @@ class Monitor:
 
     async def _confirm(self, channels: Set[int], *, requested: bool = False) -> None:
         known = self.findings.faults
-        for _ in range(_MOST_SCANS):
+        for attempt in range(_MOST_SCANS):
             scan = await self._scanner.scan(channels)
             now = self._clock()
             witnesses = self.findings.record(scan, now, requested=requested)
             channels = channels | witnesses
             void = scan.tested and scan.detects is None
-            if not (witnesses or void or self.findings.in_doubt):
+            # A flipped bit leaves a channel without a result, and a dark one would wait a day.
+            gaps = attempt == 0 and scan.tested - scan.healthy - scan.failing
+            if not (witnesses or void or gaps or self.findings.in_doubt):
                 break
         if self._probe and (new := self.findings.faults.keys() - known):
             kinds = await self._probe.kinds(new, scan.healthy)
