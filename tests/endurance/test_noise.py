@@ -101,11 +101,11 @@ async def test_a_loose_contact_on_channel_0_does_not_shift_the_result():
         return bits
 
     rig = Rig(first_bit=FirstBit.AT_NEXT_CLOCK)
-    rig.lit = {0, 8}
+    rig.lit, rig.wiring[9] = set(range(32)), Wiring.OPEN
     for _ in range(20):
         await rig.after(60)
     rig.wiring[0], rig.noise = Wiring.OK, mimic
-    assert trouble(await rig.after(60)) == NO_TROUBLE
+    assert list((await rig.after(60))["faults"]) == ["9"]
 
 
 def changes(reports):
