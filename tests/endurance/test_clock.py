@@ -115,3 +115,13 @@ async def test_daylight_saving_neither_skips_nor_repeats_it(central_europe, day,
     rig = await rig_at(f"{day} 01:50")
     rig.monitor.config = replace(rig.monitor.config, full_at=(2, 30))
     assert await full_scans(rig, 3 * HOUR) == [expected]
+
+
+@pytest.mark.parametrize(("full_at", "expected"), [((12, 0), ["12:00"]), ((11, 30), [])])
+async def test_a_reload_neither_loses_a_daily_scan_nor_causes_one(full_at, expected):
+    rig = await rig_at("2026-06-01 11:59:50")
+    rig.seconds += 15
+    previous, config = rig.monitor, ScanConfig(full_at=full_at)
+    rig.monitor = Monitor(rig.scanner, rig.findings, config, set, list, clock=rig.now)
+    rig.monitor.take_over(previous)
+    assert await full_scans(rig, 300) == expected

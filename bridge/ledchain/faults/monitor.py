@@ -65,7 +65,8 @@ class Monitor:
     def take_over(self, previous: "Monitor") -> None:
         """Go on from the monitor of an earlier configuration, so that no request is lost."""
         self._requests = previous._requests
-        self._full_on = previous._full_on
+        if self.config.full_at == previous.config.full_at:
+            self._last_daily = previous._last_daily
         self.scanned_at, self.last_request = previous.scanned_at, previous.last_request
 
     def suspect(self, channel: int) -> None:
