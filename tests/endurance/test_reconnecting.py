@@ -46,3 +46,10 @@ async def test_a_reconnect_does_not_replay_a_retained_command(bridge, broker, mq
     await command(mqtt, 1, state="ON")
     await mqtt.expect(STATUS, "online")
     assert mqtt.latest[state(0)]["state"] == "OFF"
+
+
+async def test_a_malformed_address_is_explained(bridge):
+    bridge.config["mqtt"] = {"host": "::.."}
+    await bridge.start()
+    await until(lambda: "Check `host`" in bridge.log or not bridge.running)
+    assert bridge.running

@@ -85,7 +85,8 @@ async def connect(
         async with asyncio.timeout(min(ANSWER_TIME, config.keepalive)):
             await client.__aenter__()
         yield client
-    except (aiomqtt.MqttError, TimeoutError) as error:
+    # A malformed address fails as it is encoded, before any look-up.
+    except (aiomqtt.MqttError, TimeoutError, UnicodeError) as error:
         raise BrokerError(f"broker {config.host}:{config.port}: {_explain(error)}") from None
     finally:
         # Also after a failed attempt, or a stalled broker could accept it much later.
