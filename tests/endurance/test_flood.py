@@ -2,15 +2,34 @@
 
 import time
 
-from harness.processes import children
+import pytest
+
+from harness.limits import LosslessMosquitto
+from harness.processes import children, cpu_seconds
 from harness.publisher import publish_all
 from harness.waiting import until
-from tests.bridge.hall import FAULTS, SCAN, STATUS, start
+from harness.watcher import Watcher
+from tests.bridge.hall import FAULTS, SCAN, STATUS, start, state
 
 from .checks import peak_megabytes, pins_agree, published, random_command, set_topic
 
 MOST_GROWTH = 2
-"""Megabytes. A queue of the commands in the quick test would already take ten."""
+"""Megabytes. Keeping the commands of the quick test would already take twice that."""
+
+
+@pytest.fixture
+async def broker(tmp_path):
+    async with LosslessMosquitto(tmp_path / "broker") as broker:
+        yield broker
+
+
+@pytest.fixture
+async def mqtt(broker):
+    """Leaves the flood to the bridge."""
+    async with Watcher(
+        broker.port, [(topic, 0) for topic in (STATUS, FAULTS, *map(state, range(32)))]
+    ) as watcher:
+        yield watcher
 
 
 async def flood(port, mqtt, chance, count):
@@ -22,7 +41,7 @@ async def flood(port, mqtt, chance, count):
     ]
     began = time.monotonic()
     await publish_all(port, [*messages, (SCAN, {"request": str(count)})])
-    await until(lambda: mqtt.latest[FAULTS]["request"] == str(count), 30 + count / 200)
+    await until(lambda: mqtt.latest[FAULTS]["request"] == str(count), 30 + count / 500)
     return dict(commands), time.monotonic() - began
 
 
@@ -35,13 +54,14 @@ async def test_memory_stays_flat_and_the_last_command_wins(
     await until((bridge.directory / "state/state-hall.json").exists)
     before = {name: peak_megabytes(pid) for name, pid in processes.items()}
 
-    count = size(10_000, 100_000)
+    count, cpu = size(10_000, 100_000), cpu_seconds(bridge.process.pid)
     last, seconds = await flood(broker.port, mqtt, chance, count)
+    cpu = cpu_seconds(bridge.process.pid) - cpu
     await until(lambda: all(published(mqtt, light) == last[light] for light in last))
     await until(lambda: pins_agree(pi, mqtt))
 
     assert mqtt.seen(STATUS) == ["online"]
-    figure("Flood", f"{count} commands in {seconds:.1f} s")
+    figure("Flood", f"{count} commands in {seconds:.1f} s, with {cpu:.1f} s of the bridge's CPU")
     for name, pid in processes.items():
         after = peak_megabytes(pid)
         assert after - before[name] < MOST_GROWTH
