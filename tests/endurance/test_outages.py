@@ -85,7 +85,8 @@ async def mended(port, pi):
     """Ask for a scan, which also clears a fault that has become intermittent."""
     pi.board.leds.wiring.clear()
     await publish_all(port, [(SCAN, {})])
-    return await everything_agrees(port, pi)
+    async with Watcher(port, FAULTS) as mqtt:
+        return not (await mqtt.expect(FAULTS))["faults"]
 
 
 def sockets(pid):
