@@ -182,6 +182,7 @@ MISTAKES = [
     (CHAIN + "    sequences:\n      - {id: main_1, channels: 0-3}", 5, "the id main_1"),
     (CHAIN + "    sequences:\n      - {id: all, channels: 0-16}", 5, "channel 16 is unused"),
     (CHAIN + "    transition: 2h", 4, "0 to 3600 seconds"),
+    (CHAIN + "    transition: 1m\u0131n", 4, "units work too"),
     (CHAIN + "    clock_speed: 30MHz", 4, "to 10000000 Hz"),
     (CHAIN + "    probe_pin: 6", 4, "GPIO 6 is already taken by `oe`"),
     (CHAIN + "    driver: pio\n    pins: {oe: 7}", 5, "`oe` on the GPIO after `le`"),

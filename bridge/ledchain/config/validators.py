@@ -120,7 +120,7 @@ def duration(low: float, high: float) -> Validator:
     expected = f"{low:g} to {high:g} seconds; units work too, as in 500ms, 5min or 24h"
 
     def validate(value: Any) -> float:
-        amount, unit = _match(rf"({_NUMBER}) ?(|ms|s|min|h|d)", value, expected).groups()
+        amount, unit = _match(rf"({_NUMBER}) ?((?a:|ms|s|min|h|d))", value, expected).groups()
         if not low <= (result := float(amount) * _SECONDS[unit.lower()]) <= high:
             raise vol.Invalid(f"expected {expected}")
         return result
