@@ -14,6 +14,7 @@ from ledchain.refresh.process import Refresher
 from .common import STATUS, Row, broker, config, light
 
 _FADE = 10
+_LEVELS = (64, 255)
 _SETTLING = 1
 """Seconds at each end of the fade that are not measured, as commands and states fall in them."""
 
@@ -29,15 +30,19 @@ async def measure() -> list[Row]:
             frames.append(time.monotonic())
 
     async with broker() as (mosquitto, folder), Watcher(mosquitto.port, "ledchain/#") as client:
-        settings = config(64, driver="simulated", r_ext=976, led_supply=4, max_current=10_000)
+        settings = config(64, driver="simulated", r_ext=976, led_supply=4, max_current=3000)
         path = Bridge(folder / "bridge", mosquitto.port, settings).write_config()
         with patch.object(Refresher, "send", timed_send):
             bridge = asyncio.create_task(run_bridge(path, asyncio.Event()))
             await client.expect(STATUS, "online")
             await client.expect("ledchain/bench/chain/main/faults", untested=[])
-            client.history.clear()
-            for channel in range(1024):
-                await client.send(light(channel), {"state": "ON", "transition": _FADE})
+            # Half of them go up and half go down, so that the budget cannot cancel the change.
+            for levels, transition in ((_LEVELS, 0), (_LEVELS[::-1], _FADE)):
+                await asyncio.sleep(_SETTLING)
+                client.history.clear()
+                for channel in range(1024):
+                    command = {"brightness": levels[channel % 2], "transition": transition}
+                    await client.send(light(channel), command)
             await asyncio.sleep(_SETTLING)
             began, used = time.monotonic(), time.process_time()
             await asyncio.sleep(_FADE - 2 * _SETTLING)

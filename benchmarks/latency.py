@@ -13,6 +13,7 @@ from harness.bridge import Bridge
 from harness.gpio_stand_in.RPi.costs import CALL_TIME, WRITE_TIME
 from harness.network import LOOPBACK
 from harness.paths import ENVIRONMENTS
+from harness.publisher import publish_all
 from harness.server import Server
 from harness.watcher import Watcher
 
@@ -111,12 +112,11 @@ async def _scenes() -> list[float]:
         settings = config(64, driver="gpio", pins=_NO_SCANS)
         starts = []
         bridge = Bridge(folder / "bridge", mosquitto.port, settings, chain.environment)
-        async with online(bridge) as client:
-            for payload in ['{"state":"ON","brightness":200}', '{"state":"OFF"}'] * _SCENES:
+        async with online(bridge):
+            for command in [{"state": "ON", "brightness": 200}, {"state": "OFF"}] * _SCENES:
                 await asyncio.sleep(1)
                 starts.append(perf_counter_ns())
-                for channel in range(1024):
-                    await client.send(light(channel), payload)
+                await publish_all(mosquitto.port, [(light(n), command) for n in range(1024)])
         calls = chain.calls()
 
     def wait(start: int) -> float:

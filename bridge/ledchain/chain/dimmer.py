@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import NoReturn
 
@@ -15,6 +15,8 @@ from .context import Context
 
 _MERGING_TIME = 0.004
 """Seconds after a frame in which further commands are gathered into the next."""
+_LONGEST_SILENCE = 0.25
+"""Seconds for which a stream of commands may hold back the states, which would slow it down."""
 _STEP_TIME = 0.014
 """Seconds between the steps of a fade. Timers run late, and this still makes 60 a second."""
 
@@ -45,24 +47,27 @@ class Dimmer:
     async def run(self, on_frame: Callable[[Allowance], None]) -> NoReturn:
         """Send a frame whenever the outputs change."""
         refresher, shown = self._context.refresher, None
+        unpublished: dict[str, None] = {}
         while True:
             self._commanded.clear()
             now = time.monotonic()
-            changed = self.stage.advance(now)
+            if not unpublished:
+                publish_by = now + _LONGEST_SILENCE
+            unpublished |= dict.fromkeys(self.stage.advance(now))
             outputs = self._override or self.stage.outputs
             allowance = allow(outputs, self._context.config, refresher.ready.plan)
-            try:
-                if allowance != shown:
-                    await refresher.send(Show(allowance.codes))
-                    on_frame(shown := allowance)
-            finally:
-                self._publish(changed)
+            if allowance != shown:
+                await refresher.send(Show(allowance.codes))
+                on_frame(shown := allowance)
             await asyncio.sleep(_MERGING_TIME)
+            if not self._commanded.is_set() or now > publish_by:
+                self._publish(unpublished)
+                unpublished.clear()
             with suppress(TimeoutError):
                 async with asyncio.timeout_at(now + _STEP_TIME if self.stage.moving else None):
                     await self._commanded.wait()
 
-    def _publish(self, light_ids: list[str]) -> None:
+    def _publish(self, light_ids: Iterable[str]) -> None:
         for light_id in light_ids:
             mode = self._color_modes.get(light_id, "brightness")
             topic = self._context.topics.under("light", light_id, "state")

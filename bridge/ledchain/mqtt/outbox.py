@@ -33,13 +33,13 @@ class Outbox:
             self._queue(topic)
         self._unsent.move_to_end(last)
 
-    async def next(self) -> tuple[str, str]:
-        """Wait for a topic and payload to publish."""
+    async def take(self, most: int) -> list[tuple[str, str]]:
+        """Wait for topics and payloads to publish, and return the oldest."""
         while not self._unsent:
             self._filled.clear()
             await self._filled.wait()
-        topic, _ = self._unsent.popitem(last=False)
-        return topic, self._retained.get(topic, "")
+        topics = [self._unsent.popitem(last=False)[0] for _ in range(min(most, len(self._unsent)))]
+        return [(topic, self._retained.get(topic, "")) for topic in topics]
 
     def _queue(self, topic: str) -> None:
         self._unsent[topic] = None

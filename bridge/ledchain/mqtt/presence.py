@@ -19,6 +19,7 @@ from .topics import Topics
 _LOGGER = logging.getLogger(__name__)
 _FIRST_DELAY = 0.25
 _LONGEST_DELAY = 20
+_BATCH = 32
 CLAIM_TIME = 1.5
 PURGE_CLAIM = b"ask purge"
 
@@ -91,7 +92,10 @@ class Presence:
 
     async def _publish(self, client: aiomqtt.Client) -> NoReturn:
         while True:
-            await client.publish(*await self._outbox.next(), retain=True)
+            # Started together, in order, they share one wait for the socket.
+            calls = (client.publish(*each, retain=True) for each in await self._outbox.take(_BATCH))
+            for error in filter(None, await asyncio.gather(*calls, return_exceptions=True)):
+                raise error
 
     async def _claim_id(self, client: aiomqtt.Client) -> None:
         # The second subscription is acknowledged after the first one's retained message.
