@@ -4,7 +4,6 @@ import time
 
 import pytest
 
-from harness.limits import LosslessMosquitto
 from harness.processes import children, cpu_seconds
 from harness.publisher import publish_all
 from harness.waiting import until
@@ -15,12 +14,6 @@ from .checks import peak_megabytes, pins_agree, published, random_command, set_t
 
 MOST_GROWTH = 2
 """Megabytes. Keeping the commands of the quick test would already take twice that."""
-
-
-@pytest.fixture
-async def broker(tmp_path):
-    async with LosslessMosquitto(tmp_path / "broker") as broker:
-        yield broker
 
 
 @pytest.fixture

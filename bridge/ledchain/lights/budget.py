@@ -21,19 +21,23 @@ class Allowance(NamedTuple):
 def allow(outputs: Sequence[float], chain: ChainConfig, plan: Plan) -> Allowance:
     """Return each channel's code, rounded up so that no level is dark."""
     top = plan.top_code
-    codes = array("H", [ceil(output * top) for output in outputs])
     if chain.r_ext is None:
-        return Allowance(codes, 0, limited=False)
+        return Allowance(_codes(outputs, top), 0, limited=False)
 
     peak = chain.hardware.chip.current(chain.r_ext)
-    per_code = peak * plan.duty / top
-    total, lit = sum(codes), len(codes) - codes.count(0)
-    held = plan.may_hold and total == lit * top
-    current = lit * peak if held else total * per_code
-    if current <= (budget := chain.max_current or inf) * (1 + 1e-9):
-        return Allowance(codes, current, limited=False)
+    per_code, budget = peak * plan.duty / top, (chain.max_current or inf) * (1 + 1e-9)
+    demand, lit = sum(outputs), len(outputs) - outputs.count(0.0)
+    if demand * top * per_code <= budget:
+        total = sum(codes := _codes(outputs, top))
+        held = plan.may_hold and total == lit * top
+        if (current := lit * peak if held else total * per_code) <= budget:
+            return Allowance(codes, current, limited=False)
 
     # Rounding up costs each lit channel at most one code, and one below the top ends a hold.
-    scale = min((budget / per_code - lit) / sum(outputs), top - 1)
-    codes = array("H", [max(ceil(output * scale), output > 0) for output in outputs])
+    scale = min((budget / per_code - lit) / demand, top - 1)
+    codes = _codes(outputs, max(scale, 1))
     return Allowance(codes, sum(codes) * per_code, limited=True)
+
+
+def _codes(outputs: Sequence[float], top: float) -> "array[int]":
+    return array("H", [ceil(output * top) for output in outputs])

@@ -83,11 +83,9 @@ class Stage:
                 self._changed[light_id] = None
             level, shares = light.look(now)
             config = light.config
-            power = level**config.gamma
-            for channel, share, balance in zip(
-                config.channels, shares, config.balance, strict=False
-            ):
-                outputs[channel] = power * share * balance
+            power, balance = level**config.gamma, config.balance
+            for index, channel in enumerate(config.channels):
+                outputs[channel] = power * shares[index] * balance[index]
             if not light.moving:
                 del self._active[light_id]
         if not self._changed:

@@ -20,6 +20,15 @@ _LIBRARY_LOGGER = logging.getLogger(f"{__name__}.library")
 _LIBRARY_LOGGER.setLevel(logging.CRITICAL)
 ANSWER_TIME = 10
 _LOGIN_REFUSED = (134, 135)
+_SOCKET_OPTIONS = [
+    # Nagle's algorithm would hold a state back until the one before is acknowledged.
+    (socket.IPPROTO_TCP, socket.TCP_NODELAY, 1),
+    # A broker drops the end of a flood that does not fit in the connection. Raising this mark
+    # for a moment leaves Linux's receive buffer as large as `tcp_rmem` allows. SO_RCVBUF would
+    # stop at `rmem_max`, which is far less.
+    (socket.SOL_SOCKET, socket.SO_RCVLOWAT, 16 << 20),
+    (socket.SOL_SOCKET, socket.SO_RCVLOWAT, 1),
+]
 
 
 class BrokerError(LedchainError):
@@ -78,8 +87,7 @@ async def connect(
         timeout=math.inf,
         queue_type=Unqueued,
         logger=_LIBRARY_LOGGER,
-        # Nagle's algorithm would hold a state back until the one before is acknowledged.
-        socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+        socket_options=_SOCKET_OPTIONS,
     )
     try:
         async with asyncio.timeout(min(ANSWER_TIME, config.keepalive)):
