@@ -4,6 +4,7 @@ import random
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from itertools import pairwise
+from typing import Any
 
 from harness.bench import Bench, gpio_bench, pio_bench
 from harness.rp1.kernel import Kernel
@@ -20,18 +21,18 @@ _PIO_TARGETS = {64: (11, 3000), 256: (12, 1250), 1024: (10, 400)}
 
 
 @contextmanager
-def pio(channels: int, chip: Chip = CHIP) -> Iterator[Bench]:
+def pio(channels: int, chip: Chip = CHIP, **settings: Any) -> Iterator[Bench]:
     """Open the pio driver on the emulator."""
     kernel, chips = Kernel(), channels // OUTPUTS
     with kernel.installed():
-        yield pio_bench(Hardware(chip, chips), Board(chip, chips), kernel)
+        yield pio_bench(Hardware(chip, chips, **settings), Board(chip, chips), kernel)
 
 
 @contextmanager
-def gpio(channels: int) -> Iterator[Bench]:
+def gpio(channels: int, **settings: Any) -> Iterator[Bench]:
     """Open the gpio driver on the stand-in for RPi.GPIO."""
     chips = channels // OUTPUTS
-    with gpio_bench(Hardware(CHIP, chips), Board(CHIP, chips)) as (bench, _):
+    with gpio_bench(Hardware(CHIP, chips, **settings), Board(CHIP, chips)) as (bench, _):
         yield bench
 
 
@@ -57,7 +58,18 @@ async def measure() -> list[Row]:
     for channels in (256, 1024):
         with gpio(channels) as bench:
             rows += _schedule(bench), _accuracy(bench, 0.1)
-    return [*rows, _darkness(pio, 1), _darkness(gpio, 3)]
+    return [*rows, _darkness(pio, 1), _darkness(gpio, 3), *_trades()]
+
+
+def _trades() -> Iterator[Row]:
+    for opener, rates in ((pio, (400, 3000)), (gpio, (100, 1000))):
+        choices: list[dict[str, Any]] = [{"refresh_rate": rate} for rate in rates]
+        for settings in (*choices, {"clock_speed": 1_000_000}):
+            with opener(256, **settings) as bench:
+                [(key, value)] = settings.items()
+                yield Row(f"{_name(bench)}, `{key}: {value}`", _schedule(bench).result)
+        with opener(2048) as bench:
+            yield _schedule(bench)
 
 
 def _name(bench: Bench) -> str:

@@ -36,10 +36,3 @@ async def new_page(browser: Browser, width: int = 1280, height: int = 800) -> Pa
     # Home Assistant would go online for the logos of its own integrations.
     await page.route(re.compile("/api/brands/(?!.*/ledchain/)"), lambda route: route.abort())
     return page
-
-
-@asynccontextmanager
-async def open_page(width: int = 1280, height: int = 800) -> AsyncIterator[Page]:
-    """Open a page in a browser of its own."""
-    async with open_browser() as browser:
-        yield await new_page(browser, width, height)

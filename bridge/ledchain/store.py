@@ -59,6 +59,11 @@ _FORMAT = vol.Schema(
 )
 
 
+def empty_state() -> dict[str, Any]:
+    """Return the state of a bridge that has never run."""
+    return {"lights": {}, "chains": {}}
+
+
 class Store:
     """Saves in batches, to spare the SD card, and never lets the disk stop the lights."""
 
@@ -78,7 +83,7 @@ class Store:
             pass
         except (OSError, ValueError, RecursionError, vol.Invalid) as error:
             self._set_aside(error)
-        return {"lights": {}, "chains": {}}
+        return empty_state()
 
     def changed(self) -> None:
         """Have the state saved soon."""

@@ -202,3 +202,15 @@ async def test_power_limit_and_frame_rate_are_published(bridge, mqtt):
     await mqtt.expect(f"{chain}/power", 0.5)
     assert len(mqtt.seen(f"{chain}/power")) < 7
     assert await until(lambda: mqtt.latest[f"{chain}/frame_rate"]) == pytest.approx(250, rel=0.1)
+
+
+async def test_a_chip_that_was_added_is_not_a_wrong_length(bridge, mqtt):
+    chain = bridge.config["chains"][0]
+    chain["driver"] = "simulated"
+    await start(bridge, mqtt)
+    await bridge.stop()
+    chain["chips"] = 3
+    await bridge.start()
+    await mqtt.expect(FAULTS, chips_found=3)
+    assert {report["link"] for report in mqtt.seen(FAULTS) if report} == {"ok"}
+    assert "chips answer" not in bridge.log

@@ -95,6 +95,14 @@ async def test_tls_checks_the_broker_and_presents_a_certificate(bridge, tmp_path
                 await start(bridge, mqtt)
                 await command(mqtt, 0, state="ON")
 
+            # As during a renewal.
+            away = client.rename(tmp_path / "away.pem")
+            await broker.stop()
+            await broker.start()
+            await until(lambda: "cannot load the `cert`" in bridge.log)
+            away.rename(client)
+            await until(lambda: bridge.log.count("Connected to") == 2)
+
 
 async def test_a_missing_certificate_is_a_mistake_in_the_configuration(bridge):
     bridge.config["mqtt"] = {"tls": {"ca": "missing.pem"}}

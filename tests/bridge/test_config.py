@@ -90,6 +90,11 @@ def test_resistors(load, typed, ohms):
     assert load(f"{CHAIN}    r_ext: {typed}").chains[0].r_ext == ohms
 
 
+def test_a_path_may_not_depend_on_who_reads_it(load):
+    with pytest.raises(ConfigError, match="write the path in full"):
+        load(f"state_dir: ~/state\n{CHAIN}")
+
+
 def test_values_are_the_words_and_digits_that_were_typed(load):
     config = load(f"""name: On
 mqtt: {{username: null, password: 012345}}

@@ -151,3 +151,11 @@ def test_the_budget_leaves_no_light_dark(theatre):
     show.send(0, brightness=1)
     show.send(1, brightness=255)
     assert show.after()[0] > 0
+
+
+def test_a_slow_scene_does_not_eat_up_a_configured_transition(tmp_path):
+    show = Theatre(tmp_path, transition=0.3, gamma=1)
+    for light in range(8):
+        show.send(light, state="ON")
+        assert show.after()[light] <= 0.26
+        show.after(0.04)

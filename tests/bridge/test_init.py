@@ -138,6 +138,8 @@ async def test_a_refused_login_loses_no_answer(init, file):
         (["--chip", "MBI5026"], "not a supported chip"),
         (["--pins", "le=6"], "a pin of its own"),
         (["--password-file", "x"], "needs --username"),
+        (["--ca", "missing.pem"], "cannot load"),
+        (["--driver", "pio", "--pins", "le=17"], "the GPIO after `le`"),
     ],
 )
 async def test_a_bad_call(bridge, file, flags, words):

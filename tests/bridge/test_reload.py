@@ -7,6 +7,7 @@ import pytest
 
 from harness.processes import children
 from harness.waiting import until
+from ledchain.mqtt.outbox import Outbox
 from ledchain.simulator.board import Wire
 from ledchain.simulator.leds import Wiring
 
@@ -106,7 +107,11 @@ def test_fades_and_effects_run_on_as_if_nothing_had_happened(tmp_path):
         show.send("steps", effect="chase")
         show.send("row", effect="cascade_up")
         show.after(0.3)
-    reloaded.reload(sequences=sequences, lights=[{"name": "New", "channel": 0}], restore="off")
+    reloaded.reload(
+        sequences=[*sequences, {"id": "added", "channels": "0-1"}],
+        lights=[{"id": "new", "name": "New", "channel": 0}],
+        restore="off",
+    )
     assert reloaded.film(1, 0.1) == undisturbed.film(1, 0.1)
 
 
@@ -116,3 +121,10 @@ def test_an_effect_ends_with_its_sequence(tmp_path):
     show.reload()
     assert show.after(0.3)[:4] == pytest.approx([1] * 4)
     assert show.stage.state("main_0").effect == "off"
+
+
+async def test_a_report_that_was_waiting_for_the_broker_follows_the_new_info():
+    outbox = Outbox()
+    for topic, payload in [(FAULTS, "old"), (INFO, "new"), (FAULTS, "new")]:
+        outbox.retain(topic, payload)
+    assert await outbox.take(9) == [(INFO, "new"), (FAULTS, "new")]

@@ -109,11 +109,16 @@ def test_installing_gives_the_user_its_files_and_starts_the_service(machine):
 
 
 @needs_root
-def test_a_service_that_could_not_work_is_not_installed(machine, capsys):
+def test_a_service_that_could_not_work_is_not_installed(machine, capsys, monkeypatch):
     assert install(machine, "root") == 2
     (machine / "config.yaml").chmod(0o600)
     assert install(machine) == 1
     assert "config.yaml: Permission denied" in capsys.readouterr().err
+    assert (machine / "secrets.yaml").owner() == "root"
+    # This is how `check` ends when the design is past an absolute maximum.
+    monkeypatch.setattr(install_service, "_COMMAND", ["/bin/false"])
+    assert install(machine) == 1
+    assert "would damage" in capsys.readouterr().err
     assert not (machine / "ledchain.service").exists()
 
 

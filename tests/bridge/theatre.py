@@ -47,7 +47,7 @@ class Theatre:
     def send(self, light, **keys):
         light = light if isinstance(light, str) else f"main_{light}"
         command = read_command(json.dumps(keys).encode())
-        start = self._bursts.start_of(light, command.transition, self.now)
+        start = self._bursts.start_of(light, self.stage.transition(light, command), self.now)
         self.stage.command(light, command, self.now, start)
 
     def after(self, seconds=0):

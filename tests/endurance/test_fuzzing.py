@@ -18,7 +18,7 @@ PASSWORD = "hunter2"
 CONFIGURATIONS = [
     STAIRS,
     STAIRS.decode().encode("utf-16"),
-    b"""state_dir: ~/state
+    b"""state_dir: my/state
 mqtt: {port: 8883, keepalive: 30s, discovery_prefix: ha, tls: {ca: a, cert: b, key: c}}
 chains:
   - &a {id: a, chip: STP16DPP05, chips: 1, driver: simulated, gamma: 1, restore: off}

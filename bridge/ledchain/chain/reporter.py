@@ -16,6 +16,7 @@ from ..faults.wording import problems
 from .context import Context
 
 _LOGGER = logging.getLogger(__name__)
+_PATIENCE = 60
 
 
 class Reporter:
@@ -60,8 +61,11 @@ class Reporter:
         """Have every monitored channel tested, and return the report."""
         token = secrets.token_hex(4)
         self._waiting[token] = report = asyncio.Future[dict[str, Any]]()
-        self.request_scan(token)
-        return await report
+        while not report.done():
+            self.request_scan(token)
+            # A flood of other requests can push this one out of the queue.
+            await asyncio.wait([report], timeout=_PATIENCE)
+        return report.result()
 
     def snapshot(self) -> dict[str, Any]:
         """Return what to remember. It leaves out the time, so a quiet scan costs no write."""
@@ -82,8 +86,7 @@ class Reporter:
         }
         if not self._can_scan:
             report["link"] = "unmonitored"
-        waiting = self._waiting.pop(self.monitor.last_request, None)
-        if waiting and not waiting.cancelled():
+        if waiting := self._waiting.pop(self.monitor.last_request, None):
             waiting.set_result(dict(report))
         if report["link"] is None:
             return

@@ -43,7 +43,7 @@ class Router:
 
     def _command(self, light_id: str, command: Command) -> None:
         dimmer, now = self._owner(light_id).dimmer, time.monotonic()
-        start = self._bursts.start_of(light_id, command.transition, now)
+        start = self._bursts.start_of(light_id, dimmer.stage.transition(light_id, command), now)
         dimmer.command(light_id, command, now, start)
 
     def _owner(self, light_id: str) -> Chain:

@@ -20,18 +20,18 @@ async def main(arguments: Namespace) -> int:
     """Write a configuration, and return 1 if the chips or the broker gave trouble."""
     path: Path = arguments.config
     questions = Questions(someone_there=sys.stdin.isatty() and not arguments.yes)
-    if arguments.password_file and not arguments.username:
-        raise ConfigError("--password-file needs --username")
+    if path.is_dir():
+        raise ConfigError(f"{path} is a folder; give --config the name of a file")
     folder = next(parent for parent in path.absolute().parents if os.access(parent, os.F_OK))
     if not os.access(folder, os.W_OK):
         raise LedchainError(f"{folder} cannot be written; use sudo, or choose a file with --config")
+    interview, secrets = Interview(arguments, questions), path.with_name("secrets.yaml")
     _may_replace(path, questions, arguments.force)
+    if arguments.password_file or questions.someone_there:
+        _may_replace(secrets, questions, arguments.force)
 
-    interview = Interview(arguments, questions)
     draft = await interview.run()
     if draft.mqtt.password:
-        secrets = path.with_name("secrets.yaml")
-        _may_replace(secrets, questions, arguments.force)
         _write(secrets, secrets_text(draft.mqtt.password), 0o600)
     _write(path, config_text(draft), 0o644)
 

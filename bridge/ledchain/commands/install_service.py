@@ -6,6 +6,8 @@ import pwd
 import subprocess
 import sys
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..config.loader import load_config
@@ -33,8 +35,9 @@ async def main(arguments: Namespace) -> int:
         raise LedchainError("this machine does not run systemd; have it start `ledchain run`")
     try:
         account = _account(arguments.user)
-        _hand_over(account, path.with_name("secrets.yaml"), state_dir)
-        _try_as(account, [group.gr_gid for group in groups], path)
+        with _handed_over(path.with_name("secrets.yaml"), account):
+            _try_as(account, [group.gr_gid for group in groups], path)
+        _prepare(state_dir, account)
         write_atomically(UNIT, text)
     except OSError as error:
         raise LedchainError(f"{error.filename}: {error.strerror}") from None
@@ -55,8 +58,23 @@ def _account(name: str) -> pwd.struct_passwd:
     return account
 
 
-def _hand_over(account: pwd.struct_passwd, secrets: Path, state_dir: Path) -> None:
-    """Give the user the password's file and a state folder, but no folder that holds more."""
+@contextmanager
+def _handed_over(file: Path, account: pwd.struct_passwd) -> Iterator[None]:
+    """Give the user a file, and take it back on a failure."""
+    if not file.exists() or (before := file.lstat()).st_uid == account.pw_uid:
+        yield
+        return
+    os.lchown(file, account.pw_uid, account.pw_gid)
+    try:
+        yield
+    except BaseException:
+        os.lchown(file, before.st_uid, before.st_gid)
+        raise
+    print(f"{file} now belongs to {account.pw_name}.")
+
+
+def _prepare(state_dir: Path, account: pwd.struct_passwd) -> None:
+    """Give the user a state folder, but no folder that holds more."""
     state_dir.mkdir(parents=True, exist_ok=True)
     files = list(state_dir.iterdir())
     if all(file.name.lstrip(".").startswith(("state-", "identity.")) for file in files):
@@ -66,13 +84,10 @@ def _hand_over(account: pwd.struct_passwd, secrets: Path, state_dir: Path) -> No
         print(
             f"{state_dir} holds other files, so see to it that {account.pw_name} may write there."
         )
-    if secrets.exists() and secrets.lstat().st_uid != account.pw_uid:
-        os.lchown(secrets, account.pw_uid, account.pw_gid)
-        print(f"{secrets} now belongs to {account.pw_name}.")
 
 
 def _try_as(account: pwd.struct_passwd, groups: list[int], path: Path) -> None:
-    """Fail now, and with the reason, if the service could not read its program or its file."""
+    """Fail now, and with the reason, if the service could not read its files, or would do harm."""
     cure = (
         "Install ledchain and its configuration outside home folders, or choose their owner with "
         "--user. A service does not see your environment, so use `!secret` in place of `!env_var`"
@@ -92,6 +107,8 @@ def _try_as(account: pwd.struct_passwd, groups: list[int], path: Path) -> None:
         raise LedchainError(f"{account.pw_name} may not run {sys.executable}. {cure}") from None
     if check.returncode and check.stderr:
         raise LedchainError(f"as {account.pw_name}: {check.stderr.splitlines()[-1]}. {cure}")
+    if check.returncode:
+        raise LedchainError("this design would damage the chips or the Pi; see `ledchain check`")
 
 
 def _run(*command: str) -> None:

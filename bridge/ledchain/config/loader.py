@@ -58,7 +58,7 @@ def _describe(error: vol.Invalid) -> str:
 
 
 def _build(raw: dict[str, Any], folder: Path) -> Config:
-    state_dir = _path(folder, raw.get("state_dir", DEFAULT_STATE_DIR))
+    state_dir = folder / raw.get("state_dir", DEFAULT_STATE_DIR)
     bridge_id = raw.get("id") or default_id(state_dir)
     name = raw.get("name", bridge_id.replace("_", " ").capitalize())
     return Config(
@@ -71,11 +71,6 @@ def _build(raw: dict[str, Any], folder: Path) -> Config:
     )
 
 
-def _path(folder: Path, typed: str | Path) -> Path:
-    """Return a path that is relative to the configuration file, or to the home folder."""
-    return folder / (Path(typed).expanduser() if str(typed).startswith("~/") else typed)
-
-
 def _mqtt(raw: dict[str, Any], folder: Path) -> MqttConfig:
     if "password" in raw and "username" not in raw:
         raise vol.Invalid("needs a `username` beside it", ["mqtt", "password"])
@@ -83,7 +78,7 @@ def _mqtt(raw: dict[str, Any], folder: Path) -> MqttConfig:
     if (files := raw.get("tls")) is not None:
         if "key" in files and "cert" not in files:
             raise vol.Invalid("needs a `cert` beside it", ["mqtt", "tls", "key"])
-        tls = TlsConfig(**{key: _path(folder, name) for key, name in files.items()})
+        tls = TlsConfig(**{key: folder / name for key, name in files.items()})
     defaults: dict[str, Any] = {"host": "localhost", "port": 8883 if tls else 1883}
     return replace(MqttConfig(**(defaults | raw)), tls=tls)
 

@@ -13,7 +13,7 @@ MAX_BRIDGE_CHIPS = 256
 _PIN = v.integer(0, 27)
 _VOLTS = v.number(0.1, 60, "V")
 _TRANSITION = v.duration(0, 3600)
-_TLS_FILES = v.section({"ca": v.text, "cert": v.text, "key": v.text})
+_TLS_FILES = v.section({"ca": v.path, "cert": v.path, "key": v.path})
 
 
 def _tls(value: Any) -> Any:
@@ -110,7 +110,7 @@ SCHEMA = v.section(
     {
         "id": v.identifier,
         "name": v.text,
-        "state_dir": v.text,
+        "state_dir": v.path,
         "mqtt": v.section(
             {
                 "host": v.host,

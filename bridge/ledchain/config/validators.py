@@ -158,6 +158,13 @@ def text(value: Any) -> str:
     return line
 
 
+def path(value: Any) -> str:
+    """Accept a path that means the same to every user."""
+    if (typed := text(value)).startswith("~"):
+        raise vol.Invalid("write the path in full, as `~` is another folder to the service")
+    return typed
+
+
 def slug(name: str) -> str:
     """Return the nearest thing to a name that is an id, which may be empty."""
     plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()

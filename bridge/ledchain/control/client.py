@@ -13,6 +13,7 @@ from ..chain.group import ChainGroup, refreshers
 from ..config.loader import load_config
 from ..config.model import ChainConfig
 from ..errors import ConfigError, LedchainError
+from ..store import empty_state
 from ..tasks import until_one_ends
 from .server import address
 from .session import Session
@@ -46,7 +47,7 @@ async def with_chains(config_path: Path, job: Job) -> int:
 
 async def channel_names(ask: Ask, wanted: str | None) -> dict[str, list[str | None]]:
     """Return the name of the light on each channel, for one chain or for all."""
-    names: dict[str, list[str | None]] = await ask({})
+    names: dict[str, list[str | None]] = await ask({"list": "names"})
     if wanted is None:
         return names
     if wanted not in names:
@@ -61,7 +62,7 @@ async def _at_the_pins(config_path: Path, job: Job) -> int:
     # What a bridge would log, the job prints.
     logging.disable(logging.WARNING)
     async with refreshers(config) as processes:
-        group = ChainGroup(config, processes, {"lights": {}, "chains": {}}, lambda: None)
+        group = ChainGroup(config, processes, empty_state(), lambda: None)
         status = await until_one_ends(job(Session(group).ask), group.run())
     return 1 if status is None else status
 

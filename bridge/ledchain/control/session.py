@@ -4,6 +4,7 @@ from typing import Any
 
 from ..chain.chain import Chain
 from ..chain.group import ChainGroup
+from ..errors import LedchainError
 from ..faults.wording import channel_names, problems, verdicts
 from ..waveform import Recording
 
@@ -25,8 +26,9 @@ class Session:
                 self.close()
                 self._identifying = chains[chain_id]
                 return self._identifying.dimmer.single_out(channel)
-            case _:
+            case {"list": "names"}:
                 return {chain_id: _names(chain) for chain_id, chain in chains.items()}
+        raise LedchainError("the bridge does not know this request; restart it")
 
     def close(self) -> None:
         """Give the outputs back to the lights."""

@@ -138,7 +138,9 @@ class Findings:
 
     def restore(self, report: Mapping[str, Any], monitored: Set[int]) -> None:
         """Take up a report from when the channels in `monitored` were the monitored ones."""
-        if report["link"] is not None:
+        # If `chips` has changed since the link was whole, so has the chain, most likely.
+        resized = report["link"] == "ok" and report["chips_found"] != self._chips
+        if report["link"] is not None and not resized:
             self._found.value = report["chips_found"]
         self._detects.value = report["detects"]
         self._supply_suspect.value = report["supply"] == "suspect" and len(self._outputs) >= _MANY

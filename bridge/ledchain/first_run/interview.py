@@ -10,11 +10,12 @@ from ..chips import CHIPS, MAX_CHIPS
 from ..config import validators
 from ..config.loader import DEFAULT_STATE_DIR
 from ..config.model import MqttConfig, TlsConfig
+from ..drivers.pio.driver import suits
 from ..electrical import ranges
 from ..errors import ConfigError, LedchainError
 from ..hardware import Hardware
 from ..identity import default_id
-from ..mqtt.client import BrokerError, connect
+from ..mqtt.client import BrokerError, connect, tls_context
 from .draft import Draft
 from .questions import Questions
 from .survey import Survey, survey
@@ -34,6 +35,10 @@ class Interview:
         self._flags = flags
         self._questions = questions
         self._console = terminal.console()
+        # A mistake in the flags should show before the first question.
+        self._mqtt = _broker_from(flags)
+        if flags.driver == "pio" and not suits(flags.pins):
+            raise ConfigError("--driver pio needs `oe` on the GPIO after `le`, such as 5 and 6")
 
     async def run(self) -> Draft:
         """Return the finished draft."""
@@ -103,15 +108,10 @@ class Interview:
         return frozenset()
 
     async def _broker(self) -> MqttConfig:
-        flags = self._flags
-        tls = TlsConfig(flags.ca and flags.ca.absolute()) if flags.tls or flags.ca else None
-        password = flags.password_file and _read_password(flags.password_file)
-        port = flags.port or (8883 if tls else 1883)
-        config = MqttConfig(flags.host or "localhost", port, username=flags.username, tls=tls)
-        config = replace(config, password=password)
-        if not flags.host:
+        config = self._mqtt
+        if not self._flags.host:
             config = self._ask_broker(config)
-        elif config.username and not password:
+        elif config.username and not config.password:
             config = replace(config, password=self._questions.password())
         while True:
             try:
@@ -144,6 +144,20 @@ class Interview:
 
     def _say(self, text: str, style: str) -> None:
         self._console.print(text, style=style, soft_wrap=True)
+
+
+def _broker_from(flags: Namespace) -> MqttConfig:
+    if flags.password_file and not flags.username:
+        raise ConfigError("--password-file needs --username")
+    tls = TlsConfig(flags.ca and flags.ca.absolute()) if flags.tls or flags.ca else None
+    tls_context(tls)
+    return MqttConfig(
+        flags.host or "localhost",
+        flags.port or (8883 if tls else 1883),
+        username=flags.username,
+        password=flags.password_file and _read_password(flags.password_file),
+        tls=tls,
+    )
 
 
 def _read_password(path: Path) -> str:

@@ -7,8 +7,8 @@ from .effects import chase, twinkle
 from .light import Cue, Light, Playing, check_effect
 from .state import CASCADES, NO_EFFECT, Command, State
 
-_RUNNING = ("chase", "twinkle")
-EFFECTS = [*CASCADES, *_RUNNING]
+SHARED_EFFECTS = ("chase", "twinkle")
+EFFECTS = [*CASCADES, *SHARED_EFFECTS]
 
 
 class Sequence:
@@ -34,7 +34,7 @@ class Sequence:
         order = Command(
             "ON" if on else "OFF",
             self.state.brightness if on else None,
-            effect=effect if effect in _RUNNING else NO_EFFECT,
+            effect=effect if effect in SHARED_EFFECTS else NO_EFFECT,
             transition=self.config.transition if command.transition is None else command.transition,
         )
         only_dimmed = before.on and on and command.brightness and not command.effect
@@ -60,7 +60,9 @@ class Sequence:
         before = self.state
         states = [member.final_state for member in self.members]
         self.state = before._replace(on=any(state.on for state in states))
-        if before.effect in _RUNNING and all(state.effect != before.effect for state in states):
+        if before.effect in SHARED_EFFECTS and all(
+            state.effect != before.effect for state in states
+        ):
             self.state = self.state._replace(effect=NO_EFFECT)
         return self.state != before
 

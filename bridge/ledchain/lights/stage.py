@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ..config.model import ChainConfig, LightConfig
 from .light import Light
-from .sequence import Sequence
+from .sequence import SHARED_EFFECTS, Sequence
 from .state import Command, State
 
 
@@ -27,6 +27,7 @@ class Stage:
             or Light(light, saved.get(light.id, State()).restored(light.restore), now)
             for light in config.lights
         }
+        self._by_leds = {_leds(light.config): light for light in self._lights.values()}
         self._sequences: dict[str, Sequence] = {}
         for each in config.sequences:
             members = [self._lights[light_id] for light_id in each.lights]
@@ -50,6 +51,11 @@ class Stage:
     def state(self, light_id: str) -> State:
         """Return the state of a light or a sequence."""
         return (self._lights.get(light_id) or self._sequences[light_id]).state
+
+    def transition(self, light_id: str, command: Command) -> float | None:
+        """Return how long a command will take, unless a sequence leaves that to its members."""
+        configured = (self._lights.get(light_id) or self._sequences[light_id]).config.transition
+        return configured if command.transition is None else command.transition
 
     def final_states(self) -> dict[str, State]:
         """Return every state as it will be once all cascades have run."""
@@ -98,13 +104,17 @@ class Stage:
 
     def _hand_over(self, config: LightConfig, chain: ChainConfig, now: float) -> Light | None:
         """Return a light under a new configuration, if possible with its fade or effect running."""
-        if not (light := self._lights.get(config.id)):
-            return None
-        same_leds = (light.config.channels, light.config.colors) == (config.channels, config.colors)
-        if same_leds and _parts(config.id, self._config) == _parts(config.id, chain):
-            light.reconfigure(config)
-            return light
-        return Light(config, light.final_state, now)
+        if light := self._by_leds.get(_leds(config)):
+            same_parts = _parts(light.config.id, self._config) == _parts(config.id, chain)
+            if same_parts or light.state.effect not in SHARED_EFFECTS:
+                light.reconfigure(config)
+                return light
+        light = light or self._lights.get(config.id)
+        return light and Light(config, light.final_state, now)
+
+
+def _leds(light: LightConfig) -> object:
+    return light.channels, light.colors
 
 
 def _parts(light_id: str, chain: ChainConfig) -> list[object]:

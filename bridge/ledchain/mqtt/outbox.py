@@ -43,4 +43,6 @@ class Outbox:
 
     def _queue(self, topic: str) -> None:
         self._unsent[topic] = None
+        # Also if it was waiting already, so that it follows all that led to its new payload.
+        self._unsent.move_to_end(topic)
         self._filled.set()

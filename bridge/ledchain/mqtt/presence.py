@@ -11,6 +11,7 @@ from typing import NoReturn
 import aiomqtt
 
 from ..config.model import MqttConfig
+from ..errors import ConfigError
 from ..tasks import until_one_ends
 from .client import ANSWER_TIME, BrokerError, connect
 from .outbox import Outbox
@@ -56,7 +57,8 @@ class Presence:
             self._announced = self._was_online = False
             try:
                 await self._connection()
-            except BrokerError as error:
+            # A certificate that loaded at the start may be unreadable while it is renewed.
+            except (BrokerError, ConfigError) as error:
                 if self._announced:
                     delay, complaint = _FIRST_DELAY, None
                 if str(error) != complaint:
