@@ -1,7 +1,6 @@
 """A valid configuration, with every default filled in."""
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from pathlib import Path
 
 from ..chips import Package
@@ -67,7 +66,7 @@ class LightConfig:
         """Return the colour of each channel, or nothing for a plain light."""
         return COLORS[self.color_mode]
 
-    @cached_property
+    @property
     def balance(self) -> tuple[float, ...]:
         """Return the factor on each channel's output."""
         return self.white_balance or (1.0,) * len(self.channels)

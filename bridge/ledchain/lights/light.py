@@ -1,5 +1,7 @@
 """One light, as a function of time."""
 
+from dataclasses import dataclass
+from itertools import count
 from typing import NamedTuple
 
 from ..config.model import LightConfig
@@ -23,7 +25,8 @@ class Cue(NamedTuple):
     command: Command
 
 
-class _Fade(NamedTuple):
+@dataclass(slots=True)
+class _Fade:
     origin: Look
     start: float
     duration: float
@@ -39,7 +42,7 @@ class Light:
     """Its state is where it is heading. Times are seconds on a clock that never jumps."""
 
     def __init__(self, config: LightConfig, state: State, now: float) -> None:
-        self.config = config
+        self._configure(config)
         self.cue: Cue | None = None
         self.state = state
         self._fade: _Fade | None = None
@@ -52,7 +55,6 @@ class Light:
         """Return the state once a waiting cue has been carried out."""
         return self.state.after(self.cue.command) if self.cue else self.state
 
-    @property
     def moving(self) -> bool:
         """Return whether the look can still change without a command."""
         return bool(self._fade or self._flash or self._playing or self.cue)
@@ -80,10 +82,9 @@ class Light:
         look = self._target
         if self._playing:
             look = self._playing.effect(now - self._playing.start, look)
-        if self._fade:
-            origin, start, duration = self._fade
-            if now < start + duration:
-                look = blend(origin, look, (now - start) / duration)
+        if fade := self._fade:
+            if now < fade.start + fade.duration:
+                look = blend(fade.origin, look, (now - fade.start) / fade.duration)
             else:
                 self._fade = None
         if self._flash:
@@ -92,11 +93,23 @@ class Light:
             self._flash = None
         return look
 
+    def paint(self, outputs: list[float], now: float) -> None:
+        """Set each of its channels to its share of full brightness."""
+        level, shares = self.look(now)
+        power = level**self.config.gamma
+        for index, channel, balance in self._leds:
+            outputs[channel] = power * shares[index] * balance
+
     def reconfigure(self, config: LightConfig) -> None:
         """Carry on under another configuration of the same channels."""
-        self.config = config
+        self._configure(config)
         self.state = self._in_range(self.state)
         self._target = look_of(self.state, config)
+
+    def _configure(self, config: LightConfig) -> None:
+        self.config = config
+        # Worked out once, as a thousand lights may be painted seventy times a second.
+        self._leds = list(zip(count(), config.channels, config.balance))
 
     def _aim(self, state: State, start: float, shared: Playing | None = None) -> None:
         own = effects_of(self.config).get(state.effect) if state.effect != NO_EFFECT else None

@@ -34,7 +34,7 @@ class Stage:
             state = saved.get(each.id, State())
             self._sequences[each.id] = sequence = Sequence(each, members, state)
             playing = {key for key in each.lights if saved.get(key, State()).effect == state.effect}
-            sequence.resume({key for key in playing if not self._lights[key].moving}, now)
+            sequence.resume({key for key in playing if not self._lights[key].moving()}, now)
         self._active = dict(self._lights)
         self._changed = dict.fromkeys([*self._lights, *self._sequences])
 
@@ -82,18 +82,16 @@ class Stage:
 
     def advance(self, now: float) -> list[str]:
         """Bring the outputs up to a time, and return the ids whose states should be published."""
-        outputs = self.outputs
-        for light_id, light in list(self._active.items()):
+        settled = []
+        for light_id, light in self._active.items():
             if (cue := light.cue) and cue.time <= now:
                 light.command(cue.command, now, cue.time)
                 self._changed[light_id] = None
-            level, shares = light.look(now)
-            config = light.config
-            power, balance = level**config.gamma, config.balance
-            for index, channel in enumerate(config.channels):
-                outputs[channel] = power * shares[index] * balance[index]
-            if not light.moving:
-                del self._active[light_id]
+            light.paint(self.outputs, now)
+            if not light.moving():
+                settled.append(light_id)
+        for light_id in settled:
+            del self._active[light_id]
         if not self._changed:
             return []
         for sequence_id, sequence in self._sequences.items():
