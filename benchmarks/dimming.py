@@ -80,9 +80,11 @@ def _name(bench: Bench) -> str:
 def _schedule(bench: Bench, depth: int = 0, rate: int = 0, duty: float = 0) -> Row:
     # The second light keeps OE from being held.
     full, found = bench.duty([bench.plan.top_code, 1])[0], 1e9 / bench.period
+    load = bench.driver.load(bench.plan)
     return Row(
         _name(bench),
-        f"{bench.plan.depth} bits at {found:.0f} Hz, {full:.0%} duty",
+        f"{bench.plan.depth} bits at {found:.0f} Hz, {full:.0%} duty"
+        + (f", {load:.0%} of a core" if load else ""),
         (f"{depth} bits at {rate} Hz" if depth else "") + (f", {duty:.0%}" if duty else ""),
         bench.plan.depth >= depth and found >= rate and full >= duty,
     )
