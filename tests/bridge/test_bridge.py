@@ -212,5 +212,14 @@ async def test_a_chip_that_was_added_is_not_a_wrong_length(bridge, mqtt):
     chain["chips"] = 3
     await bridge.start()
     await mqtt.expect(FAULTS, chips_found=3)
-    assert {report["link"] for report in mqtt.seen(FAULTS) if report} == {"ok"}
+    assert {report["link"] for report in mqtt.seen(FAULTS)} == {"ok"}
     assert "chips answer" not in bridge.log
+
+
+async def test_the_last_report_stands_until_there_is_a_new_one(bridge, mqtt):
+    await mqtt.send(FAULTS, {"link": "ok"}, retain=True)
+    # With its 128 chips, the first scan is still under way when the bridge has connected.
+    bridge.config["chains"][0] |= {"driver": "simulated", "chips": 128, "unused": "1-2047"}
+    await bridge.start()
+    await mqtt.expect(FAULTS, chips_found=128)
+    assert "" not in mqtt.seen(FAULTS)

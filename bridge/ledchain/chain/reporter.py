@@ -33,6 +33,8 @@ class Reporter:
         config = context.config
         chips = config.hardware.chips
         self._context = context
+        self._topic = context.topics.under("chain", config.id, "faults")
+        context.outbox.reserve(self._topic)
         self._can_scan = config.hardware.pins.sdo is not None
         self._problems: list[str] = []
         self._waiting: dict[str | None, asyncio.Future[dict[str, Any]]] = {}
@@ -90,7 +92,7 @@ class Reporter:
             waiting.set_result(dict(report))
         if report["link"] is None:
             return
-        context.outbox.retain(context.topics.under("chain", context.config.id, "faults"), report)
+        context.outbox.retain(self._topic, report)
         context.save_soon()
 
         before, self._problems = self._problems, problems(context.config, report)

@@ -12,10 +12,15 @@ class Outbox:
     def __init__(self) -> None:
         self._retained: dict[str, str] = {}
         self._unsent: OrderedDict[str, None] = OrderedDict()
+        self._reserved: set[str] = set()
         self._filled = asyncio.Event()
 
     def __contains__(self, topic: str) -> bool:
-        return topic in self._retained
+        return topic in self._retained or topic in self._reserved
+
+    def reserve(self, topic: str) -> None:
+        """Count a topic as ours before it has a payload, so that it is not cleared as stale."""
+        self._reserved.add(topic)
 
     def retain(self, topic: str, payload: str | dict[str, Any]) -> None:
         """Have a payload published, as JSON unless it is text."""
