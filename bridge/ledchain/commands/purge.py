@@ -10,6 +10,7 @@ import aiomqtt
 from ..config.loader import load_config
 from ..errors import LedchainError
 from ..mqtt.client import ANSWER_TIME, connect
+from ..mqtt.outbox import REMOVAL_TIME
 from ..mqtt.presence import CLAIM_TIME, PURGE_CLAIM
 from ..mqtt.topics import Topics
 
@@ -35,9 +36,9 @@ async def main(arguments: Namespace) -> int:
         with suppress(TimeoutError):
             await asyncio.wait_for(running.wait(), CLAIM_TIME)
             raise LedchainError(f"the bridge `{config.id}` is running; stop it first")
-        removed = 0
-        for pattern in (topics.discovery("+", "+"), topics.under("#")):
-            removed += await _clear(client, pattern, retained)
+        if removed := await _clear(client, topics.discovery("+", "+"), retained):
+            await asyncio.sleep(REMOVAL_TIME)
+        removed += await _clear(client, topics.under("#"), retained)
     print(f"Removed {removed} retained topics of the bridge `{config.id}`.")
     return 0
 

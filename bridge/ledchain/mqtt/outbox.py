@@ -5,6 +5,9 @@ import json
 from collections import OrderedDict
 from typing import Any
 
+REMOVAL_TIME = 3
+"""Seconds for Home Assistant to drop a light, which logs an error if it hears an empty state."""
+
 
 class Outbox:
     """Keeps only each topic's latest payload, so it cannot grow while the broker is away."""
@@ -28,9 +31,13 @@ class Outbox:
         self._queue(topic)
 
     def clear(self, topic: str) -> None:
-        """Have a topic removed from the broker."""
+        """Have a topic removed from the broker: a discovery at once, and anything else after it."""
         self._retained.pop(topic, None)
-        self._queue(topic)
+        if topic.endswith("/config"):
+            self._queue(topic)
+        else:
+            # If it has a payload again by then, that is only sent twice.
+            asyncio.get_running_loop().call_later(REMOVAL_TIME, self._queue, topic)
 
     def resend(self, *, last: str) -> None:
         """Have everything published again."""
