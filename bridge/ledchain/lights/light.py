@@ -41,6 +41,19 @@ class _Flash(NamedTuple):
 class Light:
     """Its state is where it is heading. Times are seconds on a clock that never jumps."""
 
+    # A thousand lights may be painted seventy times a second, so each is kept compact.
+    __slots__ = (
+        "_fade",
+        "_flash",
+        "_gamma",
+        "_leds",
+        "_playing",
+        "_target",
+        "config",
+        "cue",
+        "state",
+    )
+
     def __init__(self, config: LightConfig, state: State, now: float) -> None:
         self._configure(config)
         self.cue: Cue | None = None
@@ -96,7 +109,7 @@ class Light:
     def paint(self, outputs: list[float], now: float) -> None:
         """Set each of its channels to its share of full brightness."""
         level, shares = self.look(now)
-        power = level**self.config.gamma
+        power = level**self._gamma
         for index, channel, balance in self._leds:
             outputs[channel] = power * shares[index] * balance
 
@@ -108,8 +121,8 @@ class Light:
 
     def _configure(self, config: LightConfig) -> None:
         self.config = config
-        # Worked out once, as a thousand lights may be painted seventy times a second.
-        self._leds = list(zip(count(), config.channels, config.balance))
+        self._gamma = config.gamma
+        self._leds = tuple(zip(count(), config.channels, config.balance))
 
     def _aim(self, state: State, start: float, shared: Playing | None = None) -> None:
         own = effects_of(self.config).get(state.effect) if state.effect != NO_EFFECT else None
