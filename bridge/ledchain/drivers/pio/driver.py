@@ -15,7 +15,7 @@ from . import program
 from .device import BUFFER_SIZE, Registers, StateMachine
 
 _SYSTEM_CLOCK = 200_000_000
-_WRITE_TIME = 4_000_000
+_WRITE_TIME = 5_000_000
 """Nanoseconds of frames in a write. A change waits behind at most four of them."""
 _POLL_TIME = 50e-6
 _MOST_POLLS = 20_000
