@@ -14,6 +14,7 @@ from harness.watcher import Watcher
 from .common import Row, broker, config, online
 
 _SIZES = (128, 256, 512, 1024, 1280)
+_ROUNDS = 5
 _IDLE_TIME = 30
 _FAULTS = "ledchain/bench/chain/main/faults"
 
@@ -32,7 +33,10 @@ async def measure() -> list[Row]:
         result = f"{megabytes:.0f} MB, {load:.2%} of a core with the lights off"
         met = megabytes <= 80 and load < 0.01
         rows.append(Row(f"A bridge with 1024 channels, {driver}", result, "80 MB, 1%", met))
-    runs = {size: [await _run(size, "gpio", 0.1) for _ in range(3)] for size in _SIZES}
+    runs: dict[int, list[_Run]] = {size: [] for size in _SIZES}
+    # The sizes take turns, so that a slow spell of the machine does not fall on one of them.
+    for size in _SIZES * _ROUNDS:
+        runs[size].append(await _run(size, "gpio", 0.1))
     for field, what, unit in (("start_up", "Start-up", "s"), ("megabytes", "Memory", "MB")):
         values = [statistics.median(getattr(run, field) for run in runs[size]) for size in _SIZES]
         each = [value / size for value, size in zip(values, _SIZES, strict=True)]
