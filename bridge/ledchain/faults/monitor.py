@@ -4,13 +4,13 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import Callable, Set
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from math import inf
 from typing import NamedTuple
 
 from ..board.base import Board
 from ..config.model import ScanConfig
+from ..util.tasks import until_set
 from .diagnosis import Diagnosis, Moment
 
 _MOST_SCANS = 12
@@ -108,9 +108,7 @@ class Monitor:
             await self.scan_if_due()
             if not (self._requests or self._suspects or self._news):
                 due = min(self._routine_at, self._check_lit_at) - self._clock().steady
-                with suppress(TimeoutError):
-                    async with asyncio.timeout(min(due, _LONGEST_WAIT)):
-                        await self._wake.wait()
+                await until_set(self._wake, min(due, _LONGEST_WAIT))
 
     async def scan_if_due(self) -> None:
         """Carry out the most pressing scan, if there is one."""
@@ -162,8 +160,10 @@ class Monitor:
             return False
         self._check_lit_at = inf
         stale = now.steady - self._config.interval
-        lit = self._lit() & self.diagnosis.monitored
-        return any(self._tested_at.get(channel, stale) <= stale for channel in lit)
+        tested_at = self._tested_at.get
+        due = {each for each in self.diagnosis.monitored if tested_at(each, stale) <= stale}
+        # Finding what is lit costs the most, and a stream would ask for it twice a second.
+        return bool(due and due & self._lit())
 
     async def _confirm(
         self, channels: Set[int], afresh: Set[int] = frozenset(), *, requested: bool = False

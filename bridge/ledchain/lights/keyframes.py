@@ -1,16 +1,14 @@
 """Fills in the steps of a fade between keyframes, with no Python loop over the channels."""
 
-import sys
 from array import array
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
 
 from .budget import Allowance
+from .lanes import FULL, Lanes, lanes_for
 
 _WHOLE = 1 << 16
-_LOW_HALVES = slice(sys.byteorder == "big", None, 2)
-_HIGH_HALVES = slice(sys.byteorder == "little", None, 2)
 
 
 @dataclass
@@ -19,11 +17,12 @@ class _Keyframe:
     allowance: Allowance
 
     @cached_property
+    def lanes(self) -> Lanes:
+        return lanes_for(len(self.allowance.codes), bits=32)
+
+    @cached_property
     def packed(self) -> int:
-        """Return the codes as one integer, in which each has 32 bits to be multiplied in."""
-        halves = array("H", bytes(4 * len(self.allowance.codes)))
-        halves[_LOW_HALVES] = self.allowance.codes
-        return int.from_bytes(halves, sys.byteorder)
+        return self.lanes.spread(self.allowance.codes)
 
 
 class Keyframes:
@@ -50,19 +49,16 @@ class Keyframes:
     def at(self, now: float) -> Allowance:
         """Return what to show, with the current of the keyframe that is ahead."""
         earlier, later = self._earlier, self._later
-        codes, current, limited = later.allowance
+        _, current, limited = later.allowance
         if now >= later.time:
             return later.allowance
         weight = int(_WHOLE * (now - earlier.time) / (later.time - earlier.time))
         if self._rounding is None:
             self._rounding = 0 if limited or earlier.allowance.limited else _falling(earlier, later)
         mixed = earlier.packed * (_WHOLE - weight) + later.packed * weight + self._rounding
-        halves = array("H", mixed.to_bytes(4 * len(codes), sys.byteorder))
-        return Allowance(halves[_HIGH_HALVES], current, limited)
+        return Allowance(later.lanes.gather(mixed), current, limited)
 
 
 def _falling(earlier: _Keyframe, later: _Keyframe) -> int:
     """Return what rounds up each packed code that falls, and no other."""
-    ones = int.from_bytes(array("I", [1]) * len(later.allowance.codes), sys.byteorder)
-    carries = (earlier.packed + ones * (_WHOLE - 1) - later.packed) >> 16 & ones
-    return carries * (_WHOLE - 1)
+    return later.lanes.above(earlier.packed, later.packed) * FULL

@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
+from math import inf
 from typing import NamedTuple, NoReturn
 
 from ..board.inputs import bus_conflicts, open_input
@@ -53,7 +54,7 @@ class InputPins:
                 for wire in self._wanted:
                     if wire not in self._open:
                         self._try(wire)
-                await until_set(self._changed, _RETRY_TIME if self.unreadable else None)
+                await until_set(self._changed, _RETRY_TIME if self.unreadable else inf)
         finally:
             self.configure(())
 

@@ -4,6 +4,7 @@ import asyncio
 import logging
 from collections.abc import Callable
 from datetime import datetime
+from math import inf
 from pathlib import Path
 from typing import Final, Literal, NoReturn
 
@@ -71,7 +72,7 @@ class Store:
         """Save after each change, and once more on the way out."""
         try:
             while True:
-                await until_set(self._changed, _RETRY_TIME if self._failing else None)
+                await until_set(self._changed, _RETRY_TIME if self._failing else inf)
                 await asyncio.sleep(_BATCHING_TIME)
                 self._changed.clear()
                 # Shielded, so that the last save waits for a write that is under way.

@@ -4,7 +4,6 @@ import asyncio
 import logging
 import time
 from collections.abc import Callable
-from math import inf
 from typing import NoReturn
 
 from ..config.model import ChainConfig
@@ -59,5 +58,4 @@ class Receiver:
             for line in self.stream.advance(time.monotonic()):
                 _LOGGER.warning("Chain %s: %s", self.chain.id, line)
             show(self.mix)
-            left = self.stream.deadline - time.monotonic()
-            await until_set(self._heard, left if left < inf else None)
+            await until_set(self._heard, self.stream.deadline - time.monotonic())

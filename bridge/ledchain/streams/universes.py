@@ -1,10 +1,10 @@
 """Where in a show a chain's channels are, who sets them, and the mix that results."""
 
-from collections.abc import Sequence
+import sys
+from array import array
 from dataclasses import dataclass
 from functools import cached_property
 from math import inf
-from struct import unpack
 
 from ..config.model import ChainConfig, StreamConfig
 from .causes import Cause
@@ -118,16 +118,21 @@ class Mix:
         self._config = config
 
     @cached_property
-    def outputs(self) -> list[float]:
-        """Return each channel's share of the full light. The highest level wins."""
+    def outputs(self) -> "list[float] | array[int]":
+        """Return the highest level of each channel: in 16 bits, or after a gamma as a fraction."""
         # Whole levels are compared, or one source's coarse byte would get another's fine one.
         layers = [self._levels(n) for n in range(max(map(len, self._universes)))]
-        levels = map(max, *layers) if len(layers) > 1 else layers[0]
-        top, gamma = 2.0**self._config.bits - 1, self._config.gamma
-        if gamma == 1:
-            return [level / top for level in levels]
-        return [(level / top) ** gamma for level in levels]
+        levels = array("H", map(max, *layers)) if len(layers) > 1 else layers[0]
+        gamma = self._config.gamma
+        return levels if gamma == 1 else [(level / 65_535.0) ** gamma for level in levels]
 
-    def _levels(self, layer: int) -> Sequence[int]:
+    def _levels(self, layer: int) -> "array[int]":
         slots = b"".join(sources[layer % len(sources)] for sources in self._universes)
-        return slots if self._config.bits == 8 else unpack(f"!{len(slots) // 2}H", slots)
+        if self._config.bits == 8:
+            twice = bytearray(2 * len(slots))
+            twice[::2] = twice[1::2] = slots
+            return array("H", twice)
+        levels = array("H", slots)
+        if sys.byteorder == "little":
+            levels.byteswap()
+        return levels

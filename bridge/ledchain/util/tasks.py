@@ -2,17 +2,21 @@
 
 import asyncio
 from collections.abc import Coroutine
-from contextlib import suppress
+from math import inf
 from typing import Any, TypeVar
 
 T = TypeVar("T")
 
 
-async def until_set(event: asyncio.Event, seconds: float | None) -> None:
-    """Wait for an event, but no longer than a time, if one is given."""
-    with suppress(TimeoutError):
-        async with asyncio.timeout(seconds):
-            await event.wait()
+async def until_set(event: asyncio.Event, seconds: float) -> None:
+    """Wait for an event, and set it after a time, which may be infinite."""
+    # A timeout would cost an exception at every step of a fade.
+    timer = asyncio.get_running_loop().call_later(seconds, event.set) if seconds < inf else None
+    try:
+        await event.wait()
+    finally:
+        if timer:
+            timer.cancel()
 
 
 async def until_one_ends(*jobs: Coroutine[Any, Any, T]) -> T:

@@ -1,5 +1,8 @@
 """The lowest levels and dim colours, measured at the modelled outputs."""
 
+import random
+from array import array
+from dataclasses import replace
 from functools import partial
 from itertools import pairwise
 
@@ -8,8 +11,10 @@ from pytest import approx  # noqa: PT013
 
 from benchmarks.dimming import gpio, pio
 from benchmarks.levels import ORANGE, dim_colors, least_gains, levels, look, portions, worst
+from ledchain.board.base import Dimming
 from ledchain.errors import ConfigError
-from ledchain.lights.budget import allow
+from ledchain.lights.budget import allow, forced
+from ledchain.lights.lanes import FULL
 from ledchain.lights.state import State
 
 from .rig import Rig
@@ -51,6 +56,22 @@ def test_only_a_part_of_a_colour_is_rounded_to_darkness(rig):
     show = rig(lights=[{"rgb": "0-2"}, {"channels": [3, 4]}])
     codes = allow([0.1, 1e-9, 0, 0.1, 1e-9, 1e-9, *[0] * 10], show.chain, show.bench.plan).codes
     assert [bool(code) for code in codes[:7]] == [1, 0, 0, 1, 1, 1, 0]
+
+
+@pytest.mark.parametrize("depth", [5, 8, 11, 16])
+@pytest.mark.parametrize("budget", [{}, {"r_ext": 976}, {"r_ext": 976, "max_current": 40}], ids=str)
+def test_whole_numbers_get_the_codes_that_fractions_get(rig, depth, budget):
+    chain = replace(rig(lights=[{"rgb": "0-2"}], **budget).chain, unconnected=frozenset({4}))
+    dice = random.Random(depth)
+    for _ in range(300):
+        dimming = Dimming(depth=depth, duty=0.9, may_hold=dice.random() < 0.5)
+        kinds = dice.sample([0, 1, FULL - 1, FULL, dice.randrange(999), dice.randrange(FULL)], 3)
+        levels = array("H", dice.choices(kinds[: dice.randint(1, 3)], k=16))
+        fractions = [level / FULL for level in levels]
+        overrides = dice.choice([{}, {3: True, 5: False}])
+        whole = allow(forced(levels, overrides), chain, dimming)
+        assert whole == allow(forced(fractions, overrides), chain, dimming), levels
+        assert fractions == [level / FULL for level in levels]
 
 
 def test_min_output_is_set_for_a_chain_and_for_a_light(rig):

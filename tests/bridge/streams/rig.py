@@ -3,6 +3,7 @@
 import yaml
 
 from ledchain.config.loader import load_config
+from ledchain.lights.lanes import FULL
 from ledchain.streams.packets import Query
 from ledchain.streams.protocols import read
 from ledchain.streams.stream import Stream
@@ -26,7 +27,8 @@ class Rig:
     @property
     def levels(self):
         mix, top = self.stream.mix, (1 << self.stream.config.bits) - 1
-        return mix and [round(output * top) for output in mix.outputs]
+        full = FULL if self.stream.config.gamma == 1 else 1
+        return mix and [round(output / full * top) for output in mix.outputs]
 
     def send(self, *datagrams, sender="10.0.0.1", wait=0.01):
         for datagram in datagrams:

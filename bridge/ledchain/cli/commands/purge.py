@@ -3,6 +3,7 @@
 import asyncio
 import secrets
 from argparse import Namespace
+from contextlib import suppress
 
 import aiomqtt
 from paho.mqtt.client import MQTTMessage
@@ -14,7 +15,6 @@ from ...mqtt.client import ANSWER_TIME, connect
 from ...mqtt.outbox import REMOVAL_TIME
 from ...mqtt.presence import CLAIM_TIME, PURGE_CLAIM
 from ...mqtt.topics import Topics
-from ...util.tasks import until_set
 
 
 async def main(arguments: Namespace) -> int:
@@ -35,8 +35,8 @@ async def main(arguments: Namespace) -> int:
         async with asyncio.timeout(ANSWER_TIME):
             await client.subscribe(topics.claim)
             await client.publish(topics.claim, PURGE_CLAIM)
-        await until_set(running, CLAIM_TIME)
-        if running.is_set():
+        with suppress(TimeoutError):
+            await asyncio.wait_for(running.wait(), CLAIM_TIME)
             raise LedchainError(f"the bridge `{config.id}` is running; stop it first")
         if removed := await _clear(client, topics.discovery("+", "+"), retained):
             await asyncio.sleep(REMOVAL_TIME)

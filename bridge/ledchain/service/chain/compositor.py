@@ -3,16 +3,16 @@
 import asyncio
 import time
 from collections.abc import Callable, Mapping, Set
-from math import inf
 from typing import NoReturn
 
-from ...lights.budget import Allowance, allow
+from ...lights.budget import Allowance, Outputs, allow, forced
 from ...lights.keyframes import Keyframes
 from ...lights.renderer import Renderer
 from ...lights.state import Command, State
 from ...mqtt.payloads import write_state
 from ...streams.trail import Trail
 from ...streams.universes import Mix
+from ...util.tasks import until_set
 from .context import Context
 
 _MERGING_TIME = 0.004
@@ -39,7 +39,7 @@ class Compositor:
         self._woken = asyncio.Event()
         self._unpublished: dict[str, None] = {}
         self._singled_out: int | None = None
-        self._blinking: dict[int, float] = {}
+        self._blinking: dict[int, bool] = {}
         self._next_blink: asyncio.TimerHandle | None = None
         self._streamed: Mix | None = None
         self._trail = Trail()
@@ -68,14 +68,14 @@ class Compositor:
         self._singled_out = channel
         self._wake()
 
-    def blink(self, channels: Set[int], seconds: float, level: float = 1) -> None:
+    def blink(self, channels: Set[int], seconds: float, lit: bool = True) -> None:
         """Blink these channels and no others, over whatever else they would show."""
         if self._next_blink:
             self._next_blink.cancel()
-        self._blinking = dict.fromkeys(channels, level) if seconds > 0 else {}
+        self._blinking = dict.fromkeys(channels, lit) if seconds > 0 else {}
         if self._blinking:
             self._next_blink = asyncio.get_running_loop().call_later(
-                min(seconds, _HALF_BLINK), self.blink, channels, seconds - _HALF_BLINK, 1 - level
+                min(seconds, _HALF_BLINK), self.blink, channels, seconds - _HALF_BLINK, not lit
             )
         self._wake()
 
@@ -113,10 +113,13 @@ class Compositor:
                 on_frame(shown := allowance)
                 self._trail.add(allowance.codes, now)
             # One slow step may only have been held up, and a rest would double its gap.
-            await self._give_way(min(cost, earlier_cost), commanded)
-            if not self._commanded or now > publish_by:
-                self._publish()
+            rested_at = time.monotonic() + self._rest(min(cost, earlier_cost), commanded)
+            if self._unpublished:
+                await _sleep_until(rested_at)
+                if not self._commanded or now > publish_by:
+                    self._publish()
             await self._next_step(now)
+            await _sleep_until(rested_at)
 
     def _render(self, now: float, commanded: bool) -> Allowance:
         """Work a command out for the present, and a fade up to its next keyframe."""
@@ -124,39 +127,36 @@ class Compositor:
         if commanded or now >= keyframes.end:
             until = now if commanded else max(now, self.renderer.horizon(keyframes.end))
             self._unpublished |= dict.fromkeys(self.renderer.advance(until))
-            outputs = _with(self._asked(), dict.fromkeys(self._switched_off, 0.0))
+            outputs = forced(self._asked(), dict.fromkeys(self._switched_off, False))
             keyframes.add(until, allow(outputs, context.config, context.board.dimming))
         return keyframes.at(now)
 
-    async def _give_way(self, cost: float, commanded: bool) -> None:
-        """Take fewer steps rather than starve the other chains, the scans and the broker."""
+    def _rest(self, cost: float, commanded: bool) -> float:
+        """Return the seconds to leave to the other chains, the scans and the broker."""
         rest = cost * self._context.chains * (4 if self._context.outbox.crowded else 1)
         if commanded or cost + rest > _STEP_TIME:
-            await asyncio.sleep(min(max(rest, _MERGING_TIME), _LONGEST_REST))
+            return min(max(rest, _MERGING_TIME), _LONGEST_REST)
+        return 0
 
     async def _next_step(self, last: float) -> None:
         """Wait for a command, or for the next step in which anything moves."""
         due = last + (_COVERED_STEP_TIME if self._streamed else _STEP_TIME)
         if not self.renderer.moving and last >= self._keyframes.end:
             due = max(due, self.renderer.wakes_at)
-        # A timeout would cost an exception at every step.
-        timer = asyncio.get_running_loop().call_at(due, self._woken.set) if due < inf else None
-        await self._woken.wait()
-        if timer:
-            timer.cancel()
+        await until_set(self._woken, due - time.monotonic())
 
     def _wake(self) -> None:
         self._commanded = True
         self._woken.set()
 
-    def _asked(self) -> list[float]:
+    def _asked(self) -> Outputs:
         config = self._context.config
         if self._singled_out is not None:
             return [float(each == self._singled_out) for each in range(config.hardware.channels)]
-        outputs = self.renderer.outputs
+        outputs: Outputs = self.renderer.outputs
         if self._streamed:
-            outputs = _with(self._streamed.outputs, dict.fromkeys(config.unused, 0.0))
-        return _with(outputs, self._blinking)
+            outputs = forced(self._streamed.outputs, dict.fromkeys(config.unused, False))
+        return forced(outputs, self._blinking)
 
     def _publish(self) -> None:
         for light_id in self._unpublished:
@@ -166,9 +166,6 @@ class Compositor:
         self._unpublished = {}
 
 
-def _with(outputs: list[float], forced: Mapping[int, float]) -> list[float]:
-    if forced:
-        outputs = outputs[:]
-        for channel, output in forced.items():
-            outputs[channel] = output
-    return outputs
+async def _sleep_until(moment: float) -> None:
+    if (left := moment - time.monotonic()) > 0:
+        await asyncio.sleep(left)

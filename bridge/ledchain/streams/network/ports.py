@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from ipaddress import IPv4Address
+from math import inf
 from typing import NoReturn
 
 from ...util.tasks import until_set
@@ -50,7 +51,7 @@ class Ports:
                 if logged and not problems and self._receivers:
                     _LOGGER.info("Streams can be received now")
                 logged = problems
-                await until_set(self._changed, _PERIOD if self._receivers else None)
+                await until_set(self._changed, _PERIOD if self._receivers else inf)
         finally:
             self._groups.join({})
             while self._ports:
