@@ -162,7 +162,8 @@ class Stream:
         return {
             number
             for number, universe in self.universes.items()
-            if any(source.heard > since for source in universe.sources.values())
+            for source in universe.sources.values()
+            if source.heard > since
         }
 
     def _heard(self) -> list[float]:

@@ -63,8 +63,10 @@ class Universe:
 
     def winners(self) -> list[Source]:
         """Return the sources with the highest priority."""
-        top = max((source.priority for source in self.sources.values()), default=0)
-        return [source for source in self.sources.values() if source.priority == top]
+        if len(sources := list(self.sources.values())) < 2:
+            return sources
+        top = max(source.priority for source in sources)
+        return [source for source in sources if source.priority == top]
 
     def part(self, packet: Levels) -> bytes:
         """Return those of a packet's slots that are the chain's."""
@@ -85,12 +87,12 @@ class Universe:
             return Ignored(Cause.CROWD, (packet.universe, self._most_sources))
         first = max(packet.offset - self.span.start, 0)
         source.slots[first : first + len(data)] = data
-        rank = max(source.priority, packet.priority)
+        before = source.priority
         source.sender, source.heard, source.priority = sender, now, packet.priority
         source.sequence, source.sync = packet.sequence, packet.sync
-        if all(other.priority <= rank for other in self.sources.values()):
-            return True
         top = self.winners()[0]
+        if top is source or top.priority <= max(before, packet.priority):
+            return True
         return Ignored(Cause.PRIORITY, (packet.priority, top.sender, packet.universe, top.priority))
 
     def forget(self, heard_by: float) -> bool:

@@ -13,8 +13,9 @@ from benchmarks.dimming import gpio, pio
 from benchmarks.levels import ORANGE, dim_colors, least_gains, levels, look, portions, worst
 from ledchain.board.base import Dimming
 from ledchain.errors import ConfigError
-from ledchain.lights.budget import allow, forced
+from ledchain.lights.budget import allow
 from ledchain.lights.lanes import FULL
+from ledchain.lights.outputs import forced
 from ledchain.lights.state import State
 
 from .rig import Rig

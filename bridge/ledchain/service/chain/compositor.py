@@ -5,8 +5,9 @@ import time
 from collections.abc import Callable, Mapping, Set
 from typing import NoReturn
 
-from ...lights.budget import Allowance, Outputs, allow, forced
+from ...lights.budget import Allowance, allow
 from ...lights.keyframes import Keyframes
+from ...lights.outputs import Outputs, forced
 from ...lights.renderer import Renderer
 from ...lights.state import Command, State
 from ...mqtt.payloads import write_state

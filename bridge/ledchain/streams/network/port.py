@@ -93,13 +93,15 @@ class Port:
             rate = f"{self._reading.rate:.0f} packets a second"
             self._warn(f"More than {rate} come to UDP port {self._number}, so some are dropped")
             return
-        for _ in range(_BATCH):
+        count = 0
+        while count < _BATCH:
             try:
                 datagram, [(*_, way)], _, sender = self._socket.recvmsg(_LONGEST, _PKTINFO_SPACE)
             except OSError:
-                return
-            self._reading.spend(1, now)
+                break
+            count += 1
             self._deliver(datagram, sender, way, now)
+        self._reading.spend(count, now)
 
     def _deliver(self, datagram: bytes, sender: tuple[str, int], way: bytes, now: float) -> None:
         # A chain that has just been given another port is still listed.
