@@ -5,14 +5,15 @@ import ctypes
 import random
 import socket
 import statistics
+import struct
 import threading
 import time
 import timeit
 from array import array
 from collections import deque
-from typing import Any
 from unittest.mock import patch
 
+from harness.stand_ins.rp1.interface import IOCTLS
 from harness.stand_ins.rp1.kernel import Kernel
 from ledchain.board.dimming.frames import build_frame
 from ledchain.board.drivers.pio import program
@@ -28,6 +29,7 @@ _CYCLE = 5
 _STEADY_TIME = 5
 _TOP_PLANE = 40
 """The bytes with which a frame begins. Its sub-plane changes from one write to the next."""
+[_XFER_DATA] = (request for request, call in IOCTLS.items() if call.__name__ == "xfer_data")
 _REPORT = program.encode([], _CYCLE, report=True).data
 
 
@@ -43,19 +45,27 @@ class PacedKernel(Kernel):
         self._ends: deque[float] = deque()
         self._last = b""
 
-    def _xfer_data(self, file: int, call: Any) -> None:
-        data = ctypes.string_at(call.data, call.data_bytes)
+    def ioctl(self, file: int, request: int, buffer: bytearray) -> int:
+        """Copy frames and wait for room, as the kernel does. The emulator would cost more."""
+        if request != _XFER_DATA:
+            return super().ioctl(file, request, buffer)
+        machine, _, size, _, address = struct.unpack("4HP", buffer)
+        data = ctypes.string_at(address, size)
         if data.endswith(_REPORT):
-            return super()._xfer_data(file, call)
-        if len(self._ends) == self._channels[call.sm].buffer_count:
-            time.sleep(max(0, self._ends.popleft() - time.monotonic()))
-        start = max([time.monotonic(), *self._ends])
-        self.underruns += bool(self._ends) and start > self._ends[-1]
-        self._ends.append(start + call.data_bytes * self.seconds_a_byte)
+            return super().ioctl(file, request, buffer)
+        ends = self._ends
+        if len(ends) == self._channels[machine].buffer_count:
+            time.sleep(max(0.0, ends.popleft() - time.monotonic()))
+        start = time.monotonic()
+        if ends and start <= ends[-1]:
+            start = ends[-1]
+        elif ends:
+            self.underruns += 1
+        ends.append(start + size * self.seconds_a_byte)
         if data[:_TOP_PLANE] != self._last:
             self._last = data[:_TOP_PLANE]
             self.changes.append(start)
-        return None
+        return 0
 
 
 async def measure() -> list[Row]:
