@@ -7,10 +7,9 @@ from pathlib import Path
 
 import voluptuous as vol
 
-from ..util.files import write_atomically
+from ..util.files import Kept, write_atomically
 from .validators import identifier, slug
 
-_FILE = "identity.json"
 _VERSION = 1
 
 
@@ -24,12 +23,14 @@ def remember_id(state_dir: Path, bridge_id: str) -> None:
     if bridge_id == _from_host_name() and not _remembered(state_dir):
         # The state file, in the same folder, warns of a disk that cannot be written.
         with suppress(OSError):
-            write_atomically(state_dir / _FILE, json.dumps({"version": _VERSION, "id": bridge_id}))
+            write_atomically(
+                Kept.IDENTITY.path(state_dir), json.dumps({"version": _VERSION, "id": bridge_id})
+            )
 
 
 def _remembered(state_dir: Path) -> str | None:
     try:
-        return identifier(json.loads((state_dir / _FILE).read_bytes())["id"])
+        return identifier(json.loads(Kept.IDENTITY.path(state_dir).read_bytes())["id"])
     except (OSError, ValueError, LookupError, TypeError, vol.Invalid):
         return None
 

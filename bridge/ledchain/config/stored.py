@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from msgspec import MsgspecError, Struct, field, json, structs
 
-from ..util.files import set_aside, write_atomically
+from ..util.files import Kept, set_aside, write_atomically
 from .layout import channels_in, listed, spell_out, with_layout
 from .mistakes import MistakesError
 from .model import ChainConfig, Config, Keys, Layout, Stored
@@ -35,7 +35,7 @@ class _File(Struct):
 
 def path_of(config: Config, chain_id: str) -> Path:
     """Return where a chain's layout is stored, if it is."""
-    return config.state_dir / f"layout-{config.id}-{chain_id}.json"
+    return Kept.LAYOUT.path(config.state_dir, config.id, chain_id)
 
 
 def digest(chain: ChainConfig, layout: Layout) -> str:

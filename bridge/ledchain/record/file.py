@@ -10,7 +10,7 @@ from msgspec import ValidationError, convert
 from msgspec.structs import astuple
 
 from ..errors import LedchainError
-from ..util.files import set_aside
+from ..util.files import Kept, set_aside
 from .model import Contents, Event, Led, Query, Totals
 
 T = TypeVar("T", Event, Led, Totals)
@@ -42,7 +42,7 @@ class RecordFile:
     """Is open only for the length of a call, so any thread may make one."""
 
     def __init__(self, folder: Path, bridge_id: str) -> None:
-        self.path = folder / f"record-{bridge_id}.sqlite"
+        self.path = Kept.RECORD.path(folder, bridge_id)
 
     def load(self) -> Contents:
         """Return all but the events."""

@@ -13,7 +13,7 @@ from msgspec import MsgspecError, Struct, field, json
 from ..automation.automation import SavedAutomation
 from ..faults.report import Report
 from ..lights.state import State
-from ..util.files import set_aside, write_atomically
+from ..util.files import Kept, set_aside, write_atomically
 from ..util.tasks import until_set
 
 _LOGGER = logging.getLogger(__name__)
@@ -49,7 +49,7 @@ class Store:
     """Saves in batches, to spare the SD card, and never lets the disk stop the lights."""
 
     def __init__(self, folder: Path, bridge_id: str) -> None:
-        self._path = folder / f"state-{bridge_id}.json"
+        self._path = Kept.STATE.path(folder, bridge_id)
         self._changed = asyncio.Event()
         self._writing = asyncio.Lock()
         self._written: str | None = None

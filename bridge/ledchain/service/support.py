@@ -14,7 +14,7 @@ from ..board.base import Board, Proof
 from ..board.facts import host_checks
 from ..config.model import ChainConfig, Config
 from ..record.model import stamp
-from ..util.files import write_atomically
+from ..util.files import Kept, write_atomically
 
 _LINES = 200
 _LONGEST_LINE = 4000
@@ -85,7 +85,7 @@ def _doctors_report(config: Config) -> Any:
 
 
 def _report_path(config: Config) -> Path:
-    return config.state_dir / f"doctor-{config.id}.json"
+    return Kept.DOCTOR.path(config.state_dir, config.id)
 
 
 def _board_values(chain: ChainConfig, board: Board) -> dict[str, Any]:

@@ -1,8 +1,30 @@
-"""Files that survive a power cut."""
+"""The files in `state_dir`, which survive a power cut."""
 
 import os
+from enum import Enum
+from fnmatch import fnmatchcase
 from itertools import count
 from pathlib import Path
+
+
+class Kept(Enum):
+    """The name of each file, with a place for the ids that it is about."""
+
+    IDENTITY = "identity.json"
+    STATE = "state-{}.json"
+    LAYOUT = "layout-{}-{}.json"
+    RECORD = "record-{}.sqlite"
+    DOCTOR = "doctor-{}.json"
+
+    def path(self, folder: Path, *ids: str) -> Path:
+        """Return where the file is."""
+        return folder / self.value.format(*ids)
+
+
+def is_ours(path: Path) -> bool:
+    """Return whether a file is one that we keep, its draft or journal, or one set aside."""
+    stems = (Path(each.value.format("*", "*")).stem for each in Kept)
+    return any(fnmatchcase(path.name.lstrip("."), f"{stem}.*") for stem in stems)
 
 
 def write_atomically(path: Path, text: str, mode: int = 0o644) -> None:

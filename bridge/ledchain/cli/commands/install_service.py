@@ -13,7 +13,7 @@ from pathlib import Path
 from ...board.host import DEFAULT_GROUP, group_of, i2c_node, no_access
 from ...config.loader import load_config
 from ...errors import ConfigError, LedchainError
-from ...util.files import write_atomically
+from ...util.files import is_ours, write_atomically
 from ..systemd.udev import pin_nodes, rules_text
 from ..systemd.unit import unit_text
 
@@ -21,8 +21,6 @@ UNIT = Path("/etc/systemd/system/ledchain.service")
 RULES = Path("/etc/udev/rules.d/99-ledchain.rules")
 SYSTEMD = Path("/run/systemd/system")
 UDEV = Path("/run/udev/control")
-_OWN_FILES = ("state-", "identity.", "layout-", "record-", "doctor-")
-"""How the names of all that ledchain keeps in `state_dir` begin."""
 _COMMAND = (sys.executable, "-P", "-m", "ledchain")
 
 
@@ -137,7 +135,7 @@ def _prepare(state_dir: Path, account: pwd.struct_passwd) -> None:
     """Give the user a state folder, but no folder that holds more."""
     state_dir.mkdir(parents=True, exist_ok=True)
     files = list(state_dir.iterdir())
-    if all(file.name.lstrip(".").startswith(_OWN_FILES) for file in files):
+    if all(map(is_ours, files)):
         for each in (state_dir, *files):
             os.lchown(each, account.pw_uid, account.pw_gid)
     elif state_dir.stat().st_uid != account.pw_uid:
