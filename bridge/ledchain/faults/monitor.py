@@ -4,13 +4,13 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import Callable, Set
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from math import inf
 from typing import NamedTuple
 
 from ..board.base import Board
 from ..config.model import ScanConfig
-from ..util.tasks import until_set
 from .diagnosis import Diagnosis, Moment
 
 _MOST_SCANS = 12
@@ -108,7 +108,9 @@ class Monitor:
             await self.scan_if_due()
             if not (self._requests or self._suspects or self._news):
                 due = min(self._routine_at, self._check_lit_at) - self._clock().steady
-                await until_set(self._wake, min(due, _LONGEST_WAIT))
+                with suppress(TimeoutError):
+                    async with asyncio.timeout(min(due, _LONGEST_WAIT)):
+                        await self._wake.wait()
 
     async def scan_if_due(self) -> None:
         """Carry out the most pressing scan, if there is one."""

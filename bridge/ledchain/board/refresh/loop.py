@@ -74,7 +74,7 @@ class Loop:
             while inbox.poll(0):
                 if (served := self._serve(receive(self._bridge))) is not None:
                     answer = served
-            frames = self._show(interrupted=isinstance(answer, (bytes, list)))
+            frames = self._show(interrupted=isinstance(answer, bytes | list))
             if self._repeats:
                 self._frames += frames
                 self._time += self._driver.clock() - start
