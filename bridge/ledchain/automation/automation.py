@@ -130,8 +130,10 @@ class Automation:
             command = command._replace(brightness=min(max(start + step, 1), 255))
         elif command.power != "OFF" and not (lit or tints or command.brightness):
             command = command._replace(brightness=self._own_brightness(before))
-        plain = command._replace(on_time=None, brightness_step=None)
-        self._lights.command(light_id, plain, by_hand=True)
+        on_time = command.on_time
+        if on_time is not None or command.brightness_step is not None:
+            command = command._replace(on_time=None, brightness_step=None)
+        self._lights.command(light_id, command, by_hand=True)
         if command.flash and command.power != "OFF":
             return
         for key, state in self._lights.states(light_id).items():
@@ -140,7 +142,7 @@ class Automation:
             if not state.on:
                 self._switched_off(key)
             elif not as_it_was:
-                self._hold(key, _Timer(now, command.on_time, light_id))
+                self._hold(key, _Timer(now, on_time, light_id))
 
     def advance(self, now: float) -> float:
         """Carry out all that is due, and return when to be called again, which may be never."""

@@ -17,7 +17,7 @@ from ...util.tasks import until_set
 from .context import Context
 
 _MERGING_TIME = 0.004
-"""Seconds after a frame in which further commands are gathered into the next."""
+"""Seconds after a frame in which further commands are gathered into the next, at the least."""
 _LONGEST_SILENCE = 0.25
 """Seconds for which a stream of commands may hold back the states, which would slow it down."""
 _HALF_BLINK = 0.5
@@ -106,7 +106,7 @@ class Compositor:
             self._woken.clear()
             now = time.monotonic()
             if not self._unpublished:
-                publish_by = now + _LONGEST_SILENCE
+                burst_start = now
             allowance = self._render(now, commanded)
             earlier_cost, cost = cost, time.monotonic() - now
             if allowance != shown:
@@ -114,10 +114,11 @@ class Compositor:
                 on_frame(shown := allowance)
                 self._trail.add(allowance.codes, now)
             # One slow step may only have been held up, and a rest would double its gap.
-            rested_at = time.monotonic() + self._rest(min(cost, earlier_cost), commanded)
+            rest = self._rest(min(cost, earlier_cost), commanded, now - burst_start)
+            rested_at = time.monotonic() + rest
             if self._unpublished:
                 await _sleep_until(rested_at)
-                if not self._commanded or now > publish_by:
+                if not self._commanded or now > burst_start + _LONGEST_SILENCE:
                     self._publish()
             await self._next_step(now)
             await _sleep_until(rested_at)
@@ -132,11 +133,12 @@ class Compositor:
             keyframes.add(until, allow(outputs, context.config, context.board.dimming))
         return keyframes.at(now)
 
-    def _rest(self, cost: float, commanded: bool) -> float:
+    def _rest(self, cost: float, commanded: bool, burst: float) -> float:
         """Return the seconds to leave to the other chains, the scans and the broker."""
         rest = cost * self._context.chains * (4 if self._context.outbox.crowded else 1)
         if commanded or cost + rest > _STEP_TIME:
-            return min(max(rest, _MERGING_TIME), _LONGEST_REST)
+            # A long scene is done sooner with no more frames than a fade has.
+            return min(max(rest, _MERGING_TIME, min(burst / 2, _STEP_TIME)), _LONGEST_REST)
         return 0
 
     async def _next_step(self, last: float) -> None:
