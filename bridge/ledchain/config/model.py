@@ -172,7 +172,10 @@ class StreamConfig:
 
     def obeys(self, sender: str) -> bool:
         """Return whether `from` allows a sender."""
-        return self.senders is None or any(IPv4Address(sender) in each for each in self.senders)
+        if self.senders is None:
+            return True
+        address = IPv4Address(sender)
+        return any(address in network for network in self.senders)
 
 
 @dataclass(frozen=True)

@@ -87,11 +87,11 @@ class Universe:
             return Ignored(Cause.CROWD, (packet.universe, self._most_sources))
         first = max(packet.offset - self.span.start, 0)
         source.slots[first : first + len(data)] = data
-        before = source.priority
+        rank = max(source.priority, packet.priority)
         source.sender, source.heard, source.priority = sender, now, packet.priority
         source.sequence, source.sync = packet.sequence, packet.sync
         top = self.winners()[0]
-        if top is source or top.priority <= max(before, packet.priority):
+        if top.priority <= rank:
             return True
         return Ignored(Cause.PRIORITY, (packet.priority, top.sender, packet.universe, top.priority))
 
